@@ -9,7 +9,7 @@ from prefect.settings import get_current_settings
 from nightwatt.project.settings import load_project
 from tests.processes import command
 from tests.projects import AS_OF, SERIES, Project, hedge
-from tests.shared_files import ROOT, shared
+from tests.shared_files import ROOT, data_inbox
 
 
 def test_the_hospital_hedges_february_on_real_files_and_again_the_same(tmp_path, nightwatt, prefect_server):
@@ -19,7 +19,7 @@ def test_the_hospital_hedges_february_on_real_files_and_again_the_same(tmp_path,
         "--config",
         config,
         "--inbox",
-        shared("data"),
+        data_inbox(tmp_path / "inbox"),
         "--home",
         tmp_path,
         "--as-of",

@@ -5,15 +5,16 @@ from prefect.settings import get_current_settings
 
 from tests.processes import command
 from tests.projects import Project
-from tests.shared_files import ROOT, shared
+from tests.shared_files import ROOT, data_inbox
 from tests.studies.bid.exchange_rules import sold_at
 
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory, prefect_server):
     home = tmp_path_factory.mktemp("real-2016")
+    inbox = data_inbox(home / "inbox")
     config = ROOT / "examples/real-2016/nightwatt.toml"
-    options = "--config", config, "--inbox", shared("data"), "--home", home, "--as-of", "2016-11-14"
+    options = "--config", config, "--inbox", inbox, "--home", home, "--as-of", "2016-11-14"
     done = command("run", *options, PREFECT_API_URL=get_current_settings().api.url)
     assert (done.returncode, done.stderr) == (0, "")
     return Project(home)

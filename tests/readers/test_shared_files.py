@@ -10,7 +10,7 @@ import pytest
 from nightwatt.errors import InputError
 from nightwatt.readers import read_power_curve, read_series
 from nightwatt.settings.reading import ReadOptions
-from tests.shared_files import shared
+from tests.shared_files import data_files, shared
 
 UTC = {"timezone": "UTC"}
 BERLIN_PRICES = {"timezone": "Europe/Berlin", "unit": "EUR/MWh"}
@@ -62,10 +62,23 @@ FILES = [
     ("flensburg_heat*", "load", {**UTC, "unit": "MW"}, "MW", 26304, "2014-01-01 00:00", 167.59),
     ("flensburg_sonder*", "Flensburg", {**UTC, "unit": "MW"}, "MW", 96432, "2014-01-01 00:00", 168.49),
 ]
+# A file's pattern; then its count of points, and the last.
+POWER_CURVES = [("*nps100c*", 25, (25, 0.0992)), ("*entegrity*", 41, (20.49, 0.07211))]
+SAMPLES = [
+    "day-or-month.csv",
+    "eex-wide-autumn.csv",
+    "eex-wide-spring.csv",
+    "energinet-quarter-hours.csv",
+    "meter-quarter-hours.csv",
+    "nord-pool-autumn.csv",
+    "nord-pool-spring.csv",
+    "smard-unpublished-tail.csv",
+    "two-prices-for-one-hour.csv",
+]
 
 
 def path_of(pattern):
-    (path,) = shared("data").glob(f"*/{pattern}")
+    (path,) = data_files(pattern)
     return path
 
 
@@ -87,9 +100,8 @@ def test_a_real_file(file):
     assert (values["start"].dt.epoch("s")[1:] >= ends[:-1]).all()
 
 
-def test_no_real_file_is_left_untested():
-    tested = {path_of(file[0]) for file in FILES} | set(shared("data").glob("*/powercurve*"))
-    assert tested == set(shared("data").glob("*/*"))
+def test_no_listed_file_is_left_untested():
+    assert {path_of(pattern) for pattern, *_ in FILES + POWER_CURVES} == set(data_files("*"))
 
 
 @pytest.mark.parametrize(
@@ -144,24 +156,21 @@ def test_a_load_keeps_its_weekdays_and_the_weather_its_dates():
     assert values_of("tmy3*", "Wspd", year=2026)["value"].equals(values_of("tmy3*", "Wspd")["value"])
 
 
-@pytest.mark.parametrize(
-    ("pattern", "points", "last"), [("*nps100c*", 25, (25, 0.0992)), ("*entegrity*", 41, (20.49, 0.07211))]
-)
+@pytest.mark.parametrize(("pattern", "points", "last"), POWER_CURVES)
 def test_a_power_curve(pattern, points, last):
     curve = read_power_curve(path_of(pattern))
     assert (curve.height, curve.row(-1)) == (points, pytest.approx(last))
 
 
-def test_every_sample():
-    folder = shared("samples")
-    for sample in csv.DictReader((folder / "index.tsv").read_text().splitlines(), delimiter="\t"):
-        path, words = folder / sample["file"], shlex.split(sample["arguments"])
-        options = ReadOptions(
-            **{flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
-        )
-        if sample["outcome"] == "refused":
-            with pytest.raises(InputError, match=r"two values for .* 2025-01-14 06:00|--date-order"):
-                read_series(path, options)
-        else:
-            expected = pl.read_csv(path.with_suffix(".expected"), try_parse_dates=True)
-            assert read_series(path, options).values.select(expected.columns).rows() == expected.rows(), path
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_sample(name):
+    index = csv.DictReader(shared("samples/index.tsv").read_text("utf-8").splitlines(), delimiter="\t")
+    [sample] = [row for row in index if row["file"] == name]
+    path, words = shared(f"samples/{name}"), shlex.split(sample["arguments"])
+    options = ReadOptions(**{flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)})
+    if sample["outcome"] == "refused":
+        with pytest.raises(InputError, match=r"two values for .* 2025-01-14 06:00|--date-order"):
+            read_series(path, options)
+    else:
+        expected = pl.read_csv(path.with_suffix(".expected"), try_parse_dates=True)
+        assert read_series(path, options).values.select(expected.columns).rows() == expected.rows()

@@ -12,7 +12,7 @@ from nightwatt.models.evidence import Evidence
 from nightwatt.models.yearly.history import day_types, months
 from nightwatt.readers import lay_on_year, read_series
 from nightwatt.settings.reading import ReadOptions
-from tests.shared_files import shared
+from tests.shared_files import data_files
 
 GERMANY = MarketCalendar("Europe/Berlin", holidays="DE")
 FILES = {
@@ -33,7 +33,7 @@ FILES = {
 @cache
 def _read(name):
     _, pattern, options = FILES[name]
-    readings = [read_series(path, ReadOptions(**options)) for path in shared("data").glob(f"*/{pattern}")]
+    readings = [read_series(path, ReadOptions(**options)) for path in data_files(pattern)]
     values = pl.concat(reading.values for reading in readings).select("start", "hours", "value")
     return values.sort("start"), readings[0].typical_year
 
