@@ -62,7 +62,7 @@ def plants(example: Nightly) -> dict[str, BidCase]:
 def fans(nights: Nights, study: Nightly) -> Iterator[tuple[date, Day, Day]]:
     """Each delivery day with its scenarios, and with what happened."""
     later = DAYS[-1] + timedelta(7)
-    actual = {quantity: nights.evidence(need.series, later) for quantity, need in study.needs().items()}
+    actual = {quantity: nights.history(need.series, later) for quantity, need in study.needs().items()}
     for day in DAYS:
         outlook = reseeded(nights.night(study, day - timedelta(1)), day.toordinal()).outlook
         fan = Day.of(outlook.fan(Days(day, day + timedelta(1)), SCENARIOS, 1.0))

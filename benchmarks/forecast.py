@@ -62,13 +62,13 @@ def replay(name: str, archive: Archive, days: Days, refit_days: int) -> Replay:
     archive = archive if kind.input_kinds else replace(archive, inputs=())
     forecasts, quantiles, mean_quantiles = [], [], []
     for count, morning in enumerate(day - timedelta(1) for day in days.dates()):
-        evidence = archive.on_the_morning_of(morning)
+        history = archive.on_the_morning_of(morning)
         if count % refit_days == 0:
-            model = kind.load(kind.fit(evidence, kind.default_history_days).store())
-        unknown = Days(evidence.known.end, morning + timedelta(2))
+            model = kind.load(kind.fit(history, kind.default_history_days).store())
+        unknown = Days(history.known.end, morning + timedelta(2))
         shocks = rng.standard_normal((1 + PATHS, len(unknown), model.shocks_per_day))
         shocks[0] = 0
-        paths = model.simulate(evidence, unknown, shocks, {})[archive.kind][:, -1]
+        paths = model.simulate(history, unknown, shocks, {})[archive.kind][:, -1]
         forecasts.append(paths[0].copy())
         quantiles.append(np.quantile(paths[1:], LEVELS, axis=0, method="weibull"))
         mean_quantiles.append(np.quantile(paths[1:].mean(axis=1), LEVELS, method="weibull"))

@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from nightwatt.market_calendar import Days, MarketCalendar
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.readers import read_series
 from nightwatt.series.visibility import visible
 from nightwatt.settings.reading import ReadOptions
@@ -27,16 +27,16 @@ class Archive:
     forecast: bool = False
     inputs: tuple["Archive", ...] = ()
 
-    def on_the_morning_of(self, day: date) -> Evidence:
+    def on_the_morning_of(self, day: date) -> History:
         """Cut by the rule that the night uses."""
         settings = SeriesSettings(kind=self.kind, forecast=self.forecast, source=(Source(files=("*",)),))
         seen = visible(self.values, settings, day, self.calendar.timezone)
         inputs = tuple(given.on_the_morning_of(day) for given in self.inputs)
-        return Evidence(self.name, self.kind, seen, self.calendar, day, inputs=inputs)
+        return History(self.name, self.kind, seen, self.calendar, day, inputs=inputs)
 
     @property
-    def in_hindsight(self) -> Evidence:
-        return Evidence(self.name, self.kind, self.values, self.calendar, date.max)
+    def in_hindsight(self) -> History:
+        return History(self.name, self.kind, self.values, self.calendar, date.max)
 
 
 def epftoolbox(data: Path, market: str) -> tuple[Archive, Days, dict[str, float]]:

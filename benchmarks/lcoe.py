@@ -25,10 +25,10 @@ import polars as pl
 
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models import MODELS
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.starter.synthetic import synthetic_files
 from nightwatt.studies.lcoe.case import LcoeCase
-from nightwatt.studies.lcoe.years import BLOCK_YEARS, Years, appraise
+from nightwatt.studies.lcoe.years import BLOCK_YEARS, YearSampler, appraise
 
 AS_OF = date(2026, 3, 11)
 SWEEP = (0.5, 0.75, 1.25, 1.5)
@@ -47,7 +47,7 @@ CASE = {
 }
 
 
-def fitted_years() -> Years:
+def fitted_years() -> YearSampler:
     files, calendar = synthetic_files(AS_OF), MarketCalendar()
     days = Days(AS_OF + timedelta(1), AS_OF + timedelta(366))
     recursions = {}
@@ -58,9 +58,9 @@ def fitted_years() -> Years:
         values = pl.DataFrame(
             {"start": start, "hours": 24.0 if is_daily else 1.0, "value": unit * table[column]}
         )
-        evidence, model = Evidence(quantity, quantity, values, calendar, AS_OF), MODELS[name]
-        recursions[quantity] = model.fit(evidence, model.default_history_days).recursion(evidence, days)
-    return Years(recursions, np.ones(24 * len(days)), 0, {"power_price": 0.2, "gas_price": 0.2})
+        history, model = History(quantity, quantity, values, calendar, AS_OF), MODELS[name]
+        recursions[quantity] = model.fit(history, model.default_history_days).recursion(history, days)
+    return YearSampler(recursions, np.ones(24 * len(days)), 0, {"power_price": 0.2, "gas_price": 0.2})
 
 
 def timed(work: Callable[[], object]) -> tuple[float, float]:

@@ -56,10 +56,10 @@ def months(prices: Archive, name: str, first_year: int, last_year: int) -> Itera
         days = next_month(as_of)
         if days.end > actual.known.end:
             return
-        evidence = prices.on_the_morning_of(as_of)
-        model = MODELS[name].fit(evidence, MODELS[name].default_history_days)
+        history = prices.on_the_morning_of(as_of)
+        model = MODELS[name].fit(history, MODELS[name].default_history_days)
         month = Periods(np.array([calendar.midnight(days.first), calendar.midnight(days.end)]))
-        paths = Outlook({"power_price": Fitted(model, evidence)}, calendar, 0).paths(days, PATHS, month)
+        paths = Outlook({"power_price": Fitted(model, history)}, calendar, 0).paths(days, PATHS, month)
         [real] = actual.means(month.start, month.end)
         yield {"year": days.first.year, **scores(np.quantile(paths["power_price"], LEVELS), real)}
 

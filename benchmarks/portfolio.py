@@ -5,7 +5,7 @@ python -m benchmarks.portfolio
 
 import numpy as np
 
-from nightwatt.models.yearly.history import months
+from nightwatt.models.yearly.past_days import months
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
 from tests.models.yearly.years import days_from, real, simulated
 
@@ -21,10 +21,10 @@ def print_coverage() -> None:
             for year in years:
                 as_of = f"{year - 1}-12-31"
                 loads = {"power_load": real("hospital", as_of), "heat_load": real("flensburg", as_of)}
-                evidence = real(prices, as_of, **loads)
-                days = days_from(evidence.known.end, 365)
-                model = fit(evidence, VarmaJumps.default_history_days)
-                paths = simulated(model, evidence, days, PATHS)["power_price"].mean(axis=2)
+                history = real(prices, as_of, **loads)
+                days = days_from(history.known.end, 365)
+                model = fit(history, VarmaJumps.default_history_days)
+                paths = simulated(model, history, days, PATHS)["power_price"].mean(axis=2)
                 later = real(prices, f"{year + 2}-01-01").table(days, 1)[:, 0]
                 for span in [*(months(days) == month for month in range(12)), np.full(len(days), True)]:
                     means, actual = paths[:, span].mean(axis=1), np.nanmean(later[span])

@@ -5,8 +5,8 @@ from collections import defaultdict
 import numpy as np
 
 from nightwatt.models import MODELS
-from nightwatt.models.yearly.history import distinct_history, months
 from nightwatt.models.yearly.level import level_deviation
+from nightwatt.models.yearly.past_days import distinct_days, months
 from tests.models.yearly.years import autocorrelation, days_from, real, simulated
 
 PATHS = 300
@@ -36,35 +36,33 @@ def next_year(name, as_of, series):
     """Each random series, with its days and its paths."""
     kind = MODELS[name]
     drivers = {role: real(each, as_of) for role, each in zip(kind.drivers, series[1:], strict=True)}
-    evidence = real(series[0], as_of, **drivers)
-    days = days_from(evidence.known.end, 365)
-    years = simulated(kind.fit(evidence, kind.default_history_days), evidence, days, PATHS)
-    everyone = [evidence, *drivers.values()]
+    history = real(series[0], as_of, **drivers)
+    days = days_from(history.known.end, 365)
+    years = simulated(kind.fit(history, kind.default_history_days), history, days, PATHS)
+    everyone = [history, *drivers.values()]
     return [(each, days, years[each.kind]) for each in everyone if np.ptp(years[each.kind], axis=0).any()]
 
 
 def print_likeness(name, as_of, series):
     results = next_year(name, as_of, series)
     slots, most_days = results[0][2].shape[2], MODELS[name].default_history_days
-    shortest = min(len(distinct_history(each, slots, most_days)[0]) for each, _, _ in results)
+    shortest = min(len(distinct_days(each, slots, most_days)[0]) for each, _, _ in results)
     lags = (1, 24, 168) if slots == 24 else (1, 7, 30)
-    for evidence, _, paths in results:
-        both = evidence.history(slots, shortest)[1], paths
+    for history, _, paths in results:
+        both = history.unbroken(slots, shortest)[1], paths
         pairs = [[x.mean() for x in both], [x.std() for x in both]]
         pairs += [[autocorrelation(x, lag) for x in both] for lag in lags]
-        print(
-            name, evidence.series, as_of, *(f"{seen:.2f} / {drawn:.2f}" for seen, drawn in pairs), sep=" | "
-        )
+        print(name, history.series, as_of, *(f"{seen:.2f} / {drawn:.2f}" for seen, drawn in pairs), sep=" | ")
 
 
 def print_coverage(name, years, series):
     inside = defaultdict(list)
     for year in years:
-        for evidence, days, paths in next_year(name, f"{year - 1}-12-31", series):
-            later = real(evidence.series, f"{year + 2}-01-01").table(days, 1)[:, 0]
+        for history, days, paths in next_year(name, f"{year - 1}-12-31", series):
+            later = real(history.series, f"{year + 2}-01-01").table(days, 1)[:, 0]
             for span in [*(months(days) == month for month in range(12)), np.full(len(days), True)]:
                 low, high = np.quantile(paths[:, span].mean(axis=(1, 2)), [0.05, 0.95])
-                inside[evidence.series].append(low <= np.nanmean(later[span]) <= high)
+                inside[history.series].append(low <= np.nanmean(later[span]) <= high)
     for each, hits in inside.items():
         by_month, by_year = np.split(np.reshape(hits, (-1, 13)), [12], axis=1)
         print(name, each, years, *(f"{part.sum()} of {part.size}" for part in (by_month, by_year)), sep=" | ")
@@ -74,11 +72,11 @@ def print_level_coverage(name, years, series):
     """Of yearly means, with the factor that an lcoe study draws for `levels = "estimated"`."""
     hits = []
     for year in years:
-        [(evidence, days, paths)] = next_year(name, f"{year - 1}-12-31", series)
-        model = MODELS[name].fit(evidence, MODELS[name].default_history_days)
-        if (deviation := level_deviation(evidence, model.recursion(evidence, days))) is not None:
+        [(history, days, paths)] = next_year(name, f"{year - 1}-12-31", series)
+        model = MODELS[name].fit(history, MODELS[name].default_history_days)
+        if (deviation := level_deviation(history, model.recursion(history, days))) is not None:
             levels = np.random.default_rng(1).lognormal(-(deviation**2) / 2, deviation, (100, 1))
-            later = np.nanmean(real(evidence.series, f"{year + 2}-01-01").table(days, 1))
+            later = np.nanmean(real(history.series, f"{year + 2}-01-01").table(days, 1))
             means = paths.mean(axis=(1, 2))
             bands = np.quantile(means, [0.05, 0.95]), np.quantile(levels * means, [0.05, 0.95])
             hits.append([low <= later <= high for low, high in bands])

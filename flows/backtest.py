@@ -16,7 +16,7 @@ from nightwatt.flows.run import Run
 from nightwatt.project.backtest import Trial
 from nightwatt.project.settings import load_project
 from nightwatt.report import REPORT_NAME
-from nightwatt.studies.backtest import Backtest
+from nightwatt.studies.backtest import BacktestResult
 from nightwatt.tasks.review import review_run
 from nightwatt.tasks.step import named
 from nightwatt.warehouse.backtest import Scratch
@@ -32,7 +32,7 @@ def backtest(
     inbox: Path | None = None,
     home: Path | None = None,
     workers: int | None = None,
-) -> Backtest:
+) -> BacktestResult:
     """Replays the study's decisions for the deliveries from `first_day` to `last_day`, and scores them."""
     trial = Trial.of(load_project(config, inbox, home, workers), name, first_day, last_day)
     started_at, scratch = datetime.now(UTC), Scratch(trial.folder)
@@ -45,7 +45,7 @@ def backtest(
     return result
 
 
-def _play(trial: Trial, scratch: Scratch) -> Backtest:
+def _play(trial: Trial, scratch: Scratch) -> BacktestResult:
     project, first_morning = trial.project, trial.rounds[0].as_of
     with scratch.fresh(project.home) as store:
         run = Run.begin(store, project, first_morning)
@@ -56,7 +56,7 @@ def _play(trial: Trial, scratch: Scratch) -> Backtest:
     with scratch.resumed(made_from) as store:
         run = Run.begin(store, project, first_morning)
         Rounds(run, trial, Mornings(run, trial.name, trial.span)).play()
-        return Backtest(
+        return BacktestResult(
             name=trial.name,
             study=project.studies[trial.name].kind,
             span=trial.span,
@@ -71,7 +71,7 @@ def _play(trial: Trial, scratch: Scratch) -> Backtest:
         )
 
 
-def _publish(trial: Trial, result: Backtest, started_at: datetime) -> None:
+def _publish(trial: Trial, result: BacktestResult, started_at: datetime) -> None:
     with drafting(trial.project) as warehouse:
         store = warehouse.store
         run = Run.begin(store, trial.project, trial.rounds[-1].as_of)

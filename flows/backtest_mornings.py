@@ -8,11 +8,11 @@ import polars as pl
 
 from nightwatt.errors import InputError
 from nightwatt.flows.gathering import Gathering
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.run import Run
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.fitting import fingerprint_of
+from nightwatt.models.history import History
 from nightwatt.project.inbox import InboxFile, fingerprint, identify
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Round
@@ -27,7 +27,7 @@ _SETTLING = timedelta(days=7)
 @dataclass(frozen=True, eq=False)
 class Morning:
     night: Night
-    actual: dict[str, Evidence]
+    actual: dict[str, History]
 
 
 class Mornings:
@@ -36,7 +36,7 @@ class Mornings:
     def __init__(self, run: Run, name: str, span: Days) -> None:
         self._run, self._name, self._span = run, name, span
         self._study = run.project.studies[name]
-        self._hindsight = Hindsight(run)  # sees all that happened
+        self._histories = Histories(run)  # sees all that happened
         self._year: int | None = None
 
     def made_from(self) -> str:
@@ -64,14 +64,14 @@ class Mornings:
         }
         for kind in needed:
             _require_whole(actual[kind], turn.delivery)
-        return Morning(Gathering(run, Hindsight(run)).gather(self._name), actual)
+        return Morning(Gathering(run, Histories(run)).gather(self._name), actual)
 
     def _study_files(self) -> list[InboxFile]:
         paths = self._study.contract_files() | self._study.power_curve_files()
         return [identify(self._run.project.inbox, path) for path in paths.values()]
 
-    def _settled(self, series: str) -> Evidence:
-        return self._hindsight.evidence(series, self._span.end + _SETTLING)
+    def _settled(self, series: str) -> History:
+        return self._histories.of(series, self._span.end + _SETTLING)
 
     def _lay_typical_years(self, run: Run) -> None:
         """Around the round's year, as that year's nights do."""
@@ -81,15 +81,15 @@ class Mornings:
                 laid = named(f"assemble {name}", assemble_series)(job, job.claims())
                 about = {"kind": settings.kind, "run_id": run.run_id, "fingerprint": ""}
                 record_series(run.store, name, laid.observations, laid.disagreements, **about)
-        self._year, self._hindsight = run.as_of.year, Hindsight(run)
+        self._year, self._histories = run.as_of.year, Histories(run)
 
 
-def _until(evidence: Evidence, end: date) -> Evidence:
-    before = pl.col("start").dt.epoch("s") < evidence.calendar.midnight(end)
-    return replace(evidence, values=evidence.values.filter(before), as_of=end)
+def _until(history: History, end: date) -> History:
+    before = pl.col("start").dt.epoch("s") < history.calendar.midnight(end)
+    return replace(history, values=history.values.filter(before), as_of=end)
 
 
-def _require_whole(actual: Evidence, delivery: Days) -> None:
+def _require_whole(actual: History, delivery: Days) -> None:
     missing = np.flatnonzero(np.isnan(actual.table(delivery, 1)))
     if len(missing):
         raise InputError(

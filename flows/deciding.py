@@ -5,20 +5,20 @@ from collections.abc import Collection
 from concurrent.futures import Future
 
 from nightwatt.flows.gathering import Gathering
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.orders import Orders
 from nightwatt.flows.run import Run
 from nightwatt.project.inbox import fingerprint
-from nightwatt.tasks.decide import Posed, Solved, UnsolvedError, decide_study, status_after
+from nightwatt.tasks.decide import Solved, StoredCase, UnsolvedError, decide_study, status_after
 from nightwatt.tasks.step import explain, refuse
 from nightwatt.tasks.workers import Workers, workers
 from nightwatt.warehouse.results import record_tree
 
 
 class Deciding:
-    def __init__(self, run: Run, hindsight: Hindsight) -> None:
+    def __init__(self, run: Run, histories: Histories) -> None:
         self._run = run
-        self._gathering = Gathering(run, hindsight)
+        self._gathering = Gathering(run, histories)
         self._orders = Orders()
 
     def decide(self, only: Collection[str] | None) -> Orders:
@@ -62,21 +62,21 @@ class Deciding:
         return pool.submit(label, decide_study, study, night)
 
     def _take_in(self, name: str, outcome: Future[Solved]) -> None:
-        run, posed = self._run, None
+        run, stored = self._run, None
         try:
             solved = outcome.result()
-            posed, decision = solved.posed, solved.decision
+            stored, decision = solved.stored, solved.decision
             with run.store.all_or_nothing():
                 for table, rows in decision.tables.items():
                     run.store.append(table, rows, run_id=run.run_id, name=name)
         except Exception as error:
-            posed = error.posed if isinstance(error, UnsolvedError) else posed
-            self._record(name, posed, status=status_after(error), message=explain(error))
+            stored = error.stored if isinstance(error, UnsolvedError) else stored
+            self._record(name, stored, status=status_after(error), message=explain(error))
             self._orders.withdraw(name, run.as_of)
             return
         self._record(
             name,
-            posed,
+            stored,
             status=str(decision.status),
             message="\n".join(solved.notes) or None,
             objective_eur=decision.objective_eur,
@@ -89,8 +89,10 @@ class Deciding:
     def _settings_hash(self, name: str) -> str:
         return fingerprint([self._run.project.studies[name].model_dump_json(exclude_defaults=True)])
 
-    def _record(self, name: str, posed: Posed | None, **outcome: object) -> None:
+    def _record(self, name: str, stored: StoredCase | None, **outcome: object) -> None:
         run = self._run
         study = {"study": run.project.studies[name].kind, "settings_hash": self._settings_hash(name)}
-        case = {"tree_id": record_tree(run.store, posed.tree), "case_toml": posed.case_toml} if posed else {}
+        case = (
+            {"tree_id": record_tree(run.store, stored.tree), "case_toml": stored.case_toml} if stored else {}
+        )
         run.store.add("study_runs", run_id=run.run_id, name=name, **study, **case, **outcome)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.modelling import Modelling
 from nightwatt.flows.run import Run
 from nightwatt.project.inbox import identify
@@ -17,9 +17,9 @@ from nightwatt.warehouse.results import recall
 
 
 class Gathering:
-    def __init__(self, run: Run, hindsight: Hindsight) -> None:
-        self._run, self._hindsight = run, hindsight
-        self._modelling = Modelling(run, hindsight)
+    def __init__(self, run: Run, histories: Histories) -> None:
+        self._run, self._histories = run, histories
+        self._modelling = Modelling(run, histories)
 
     def gather(self, name: str) -> Night:
         """The study's inputs, each recorded so that its result can be traced to them."""
@@ -38,17 +38,17 @@ class Gathering:
 
         modelled = self._modelling.models_for(study.needs())
         for kind, (request, fit) in modelled.fits.items():
-            files = self._hindsight.file_ids(request.series)
+            files = self._histories.file_ids(request.series)
             for role in (kind, *fit.model.companions):
                 record(role, series=study.needs()[role].series, model_id=fit.model_id, file_ids=files)
         series = {kind: need.series for kind, need in study.needs().items()} | study.also_observes()
         for kind, own in study.also_observes().items():
-            record(kind, series=own, file_ids=self._hindsight.file_ids([own]))
+            record(kind, series=own, file_ids=self._histories.file_ids([own]))
         return Night(
             as_of=run.as_of,
             outlook=modelled.outlook,
             series={kind: project.series[own] for kind, own in series.items()},
-            observed={kind: self._hindsight.evidence(own, run.as_of) for kind, own in series.items()},
+            observed={kind: self._histories.of(own, run.as_of) for kind, own in series.items()},
             earlier={table: recall(run.store, table, name, run.as_of) for table in study.recalls},
             contracts=read(study.contract_files(), read_contracts),
             power_curves=read(study.power_curve_files(), read_power_curve),

@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from nightwatt.errors import InputError
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.run import Run
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.fitting import due_date, fingerprint_of, require_stable
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.project.inbox import fingerprint
@@ -48,8 +48,8 @@ class Modelled:
 
 
 class Modelling:
-    def __init__(self, run: Run, hindsight: Hindsight) -> None:
-        self._run, self._hindsight = run, hindsight
+    def __init__(self, run: Run, histories: Histories) -> None:
+        self._run, self._histories = run, histories
         self._fits: dict[Request, Fit] = {}
         self._forecast: set[int] = set()
 
@@ -61,14 +61,14 @@ class Modelling:
             if kind not in companions
         }
         for series in dict.fromkeys(name for request in requests.values() for name in request.series):
-            self._hindsight.require_fresh(series)
+            self._histories.require_fresh(series)
         return {kind: (request, self._fit(request)) for kind, request in requests.items()}
 
     def models_for(self, needs: Mapping[str, Need]) -> Modelled:
         """The fits, brought up to the run's morning, with their forecasts recorded."""
         run, fits = self._run, self.fits_for(needs)
         fitted = {
-            kind: Fitted(fit.model, self._evidence(request, run.as_of))
+            kind: Fitted(fit.model, self._history(request, run.as_of))
             for kind, (request, fit) in fits.items()
         }
         outlook = Outlook(fitted, run.project.calendar, run.project.settings.seed)
@@ -99,7 +99,7 @@ class Modelling:
         for earlier in self._earlier(request, today):
             try:
                 model = request.need.model.model.load(earlier["parameters"])
-                require_stable(model, self._evidence(request, today))
+                require_stable(model, self._history(request, today))
             except (InputError, ValueError):
                 continue
             message = f"The model of {earlier['fitted_as_of']} is used instead of a new one: {failure}."
@@ -108,17 +108,17 @@ class Modelling:
 
     def _as_of(self, request: Request, as_of: date) -> Fit:
         run, settings = self._run, request.need.model
-        evidence = self._evidence(request, as_of)
-        made_from = fingerprint([fingerprint_of(evidence), run.version])
+        history = self._history(request, as_of)
+        made_from = fingerprint([fingerprint_of(history), run.version])
         for earlier in self._earlier(request, as_of):
             if earlier["fingerprint"] == made_from:
                 return Fit(settings.model.load(earlier["parameters"]), earlier["model_id"], "kept")
-        model, diagnostics = named(f"fit {settings.name} to {evidence.series}", fit_model)(settings, evidence)
+        model, diagnostics = named(f"fit {settings.name} to {history.series}", fit_model)(settings, history)
         model_id = record_model(
             run.store,
             diagnostics,
             run_id=run.run_id,
-            series=evidence.series,
+            series=history.series,
             model=settings.name,
             fitted_as_of=as_of,
             specification=request.specification,
@@ -132,7 +132,7 @@ class Modelling:
             "earlier_fits", specification=request.specification, as_of=as_of
         ).to_dicts()
 
-    def _evidence(self, request: Request, as_of: date) -> Evidence:
-        own, *others = (self._hindsight.evidence(series, as_of) for series in request.series)
+    def _history(self, request: Request, as_of: date) -> History:
+        own, *others = (self._histories.of(series, as_of) for series in request.series)
         drivers, inputs = others[: len(request.drivers)], others[len(request.drivers) :]
         return replace(own, drivers={driver.kind: driver for driver in drivers}, inputs=tuple(inputs))

@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from nightwatt.flows.deciding import Deciding
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
 from nightwatt.flows.publishing import announce, conclude, drafting, expire_old_scenarios, run_name
 from nightwatt.flows.run import Run
@@ -41,9 +41,9 @@ def nightly(
     with drafting(project) as night:
         run = Run.begin(night.store, project, as_of or project.calendar.today())
         ingest(run, download=True)
-        hindsight = Hindsight(run)
-        hindsight.record()
-        orders = Deciding(run, hindsight).decide(only)
+        histories = Histories(run)
+        histories.record()
+        orders = Deciding(run, histories).decide(only)
         expire_old_scenarios(run)
         review = conclude(run)
         if not tables_only:

@@ -8,7 +8,7 @@ from prefect import flow
 
 from nightwatt.errors import InputError
 from nightwatt.flows.gathering import Gathering
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
 from nightwatt.flows.publishing import drafting, run_name
 from nightwatt.flows.run import Run
@@ -37,7 +37,7 @@ def stability(
     with drafting(project) as warehouse:
         run = Run.begin(warehouse.store, project, as_of or project.calendar.today())
         ingest(run)
-        night = Gathering(run, Hindsight(run)).gather(name)
+        night = Gathering(run, Histories(run)).gather(name)
         for factor in branching:
             rows = named(f"solve {trees} trees with {factor} branches", solve_trees)(
                 study, night, factor, trees

@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 
 from nightwatt.flows import ingestion
-from nightwatt.flows.hindsight import Hindsight
+from nightwatt.flows.histories import Histories
 from nightwatt.flows.modelling import Modelling
 from nightwatt.flows.publishing import announce, conclude, drafting, run_name
 from nightwatt.flows.run import Run
@@ -24,7 +24,7 @@ def ingest(
     with drafting(project) as warehouse:
         run = Run.begin(warehouse.store, project, as_of or project.calendar.today())
         ingestion.ingest(run, download=True)
-        Hindsight(run).record()
+        Histories(run).record()
         review = conclude(run)
     announce(project, review)
     return review
@@ -39,9 +39,9 @@ def refit(
     with drafting(project) as warehouse:
         run = Run.begin(warehouse.store, project, as_of or project.calendar.today())
         ingestion.ingest(run, download=True)
-        hindsight = Hindsight(run)
-        hindsight.record()
-        modelling = Modelling(run, hindsight)
+        histories = Histories(run)
+        histories.record()
+        modelling = Modelling(run, histories)
         for name, study in project.studies.items():
             try:
                 modelling.fits_for(study.needs())

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 
 from nightwatt.errors import NightwattError, NoPlanError
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Replay, Round, Score
 from nightwatt.tasks.step import explain, step
@@ -17,7 +17,7 @@ def play_round(
     turn: Round,
     team: tuple[str, ...],
     night: Night,
-    actual: Mapping[str, Evidence],
+    actual: Mapping[str, History],
     carried: Mapping[str, str],
 ) -> dict[str, Score] | str:
     """The scores by policy, or why there are none. What is raised is the machine's fault, not the round's."""

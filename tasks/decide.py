@@ -13,7 +13,7 @@ from nightwatt.tasks.step import explain, step
 
 
 @dataclass(frozen=True, eq=False)
-class Posed:
+class StoredCase:
     """A case on its tree, as the warehouse keeps them."""
 
     case_toml: str
@@ -22,7 +22,7 @@ class Posed:
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    posed: Posed
+    stored: StoredCase
     decision: Decision
     notes: tuple[str, ...]
     seconds: float
@@ -31,21 +31,21 @@ class Solved:
 class UnsolvedError(NightwattError):
     """It brings its case along, so that one without a plan can be exported too."""
 
-    def __init__(self, message: str, status: str = "failed", posed: Posed | None = None) -> None:
+    def __init__(self, message: str, status: str = "failed", stored: StoredCase | None = None) -> None:
         super().__init__(message)
-        self.status, self.posed = status, posed
+        self.status, self.stored = status, stored
 
 
 @step
 def decide_study(study: NightlyStudy, night: Night) -> Solved:
     assignment = study.assign(night)
     tree = assignment.tree.frame().rename(COLUMNS_WITH_UNITS, strict=False)
-    posed, began = Posed(case_toml(assignment.case), tree), time.perf_counter()
+    stored, began = StoredCase(case_toml(assignment.case), tree), time.perf_counter()
     try:
         decision = assignment.decide()
     except Exception as error:
-        raise UnsolvedError(explain(error), status_after(error), posed) from error
-    return Solved(posed, decision, (*night.notes, *assignment.notes), time.perf_counter() - began)
+        raise UnsolvedError(explain(error), status_after(error), stored) from error
+    return Solved(stored, decision, (*night.notes, *assignment.notes), time.perf_counter() - began)
 
 
 def status_after(error: Exception) -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from nightwatt.models import ModelSettings
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.fitting import sound_fit
 from nightwatt.models.forecast import forecast
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.models.outlook import Outlook
 from nightwatt.quality import check_freshness
@@ -34,9 +34,9 @@ def look_back(job: SeriesJob) -> Seen:
 
 
 @step
-def fit_model(settings: ModelSettings, evidence: Evidence) -> tuple[Model, dict[str, float]]:
-    model = sound_fit(settings, evidence)
-    return model, model.diagnose(evidence)
+def fit_model(settings: ModelSettings, history: History) -> tuple[Model, dict[str, float]]:
+    model = sound_fit(settings, history)
+    return model, model.diagnose(history)
 
 
 @step

@@ -11,7 +11,7 @@ import polars as pl
 from benchmarks.papers.nights import PROJECT, Nights
 from benchmarks.papers.tables import Figures, Runs, Table, below, findings, spread, stacked
 from nightwatt.arrays import Bools, Floats
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.hedge.case import HedgeCase
 from nightwatt.studies.hedge.hedger import Hedger
@@ -78,10 +78,10 @@ def _month(nights: Nights, study: Nightly, as_of: date) -> dict[str, Figures]:
     return figures
 
 
-def _gas(nights: Nights, as_of: date) -> Evidence:
+def _gas(nights: Nights, as_of: date) -> History:
     """Henry Hub's moves, shifted so that 2011 and 2012 have the German mean."""
-    years = nights.evidence("henry_hub", DATES[-1]).values.filter(pl.col("start").dt.year() >= 2011)
-    gas = nights.evidence("henry_hub", as_of)
+    years = nights.history("henry_hub", DATES[-1]).values.filter(pl.col("start").dt.year() >= 2011)
+    gas = nights.history("henry_hub", as_of)
     return replace(gas, values=gas.values.with_columns(pl.col("value") + GAS_EUR_MWH - years["value"].mean()))
 
 

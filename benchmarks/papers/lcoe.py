@@ -65,7 +65,7 @@ def _year(nights: Nights, as_of: date) -> dict[str, Figures]:
     study: Nightly = nights.project.studies["lcoe"]
     figures = {}
     for building in BUILDINGS:
-        load = nights.evidence(building, as_of)
+        load = nights.history(building, as_of)
         appraisal = study.assign(nights.night(study, as_of, power_load=load)).appraisal
         figures |= {f"{building} {name}": own for name, own in _configurations(appraisal).items()}
     flat = replace(load, values=load.values.with_columns(value=pl.lit(study.microturbine.capacity_mw)))

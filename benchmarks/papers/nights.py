@@ -7,8 +7,8 @@ from pathlib import Path
 import polars as pl
 
 from nightwatt.errors import InputError
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.fitting import sound_fit
+from nightwatt.models.history import History
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.project.assembly import assemble
 from nightwatt.project.settings import load_project
@@ -29,21 +29,21 @@ class Nights:
         self.project = load_project(config, inbox=data)
         self._accepted: dict[tuple[str, str], pl.DataFrame] = {}
 
-    def night(self, study: NightlyStudy, as_of: date, **given: Evidence) -> Night:
+    def night(self, study: NightlyStudy, as_of: date, **given: History) -> Night:
         """A quantity that is `given` takes the place of its series."""
         project, needs = self.project, study.needs()
         names = {kind: need.series for kind, need in needs.items()} | study.also_observes()
-        observed = {kind: given.get(kind) or self.evidence(name, as_of) for kind, name in names.items()}
+        observed = {kind: given.get(kind) or self.history(name, as_of) for kind, name in names.items()}
         companions = {kind for need in needs.values() for kind in need.model.model.companions}
         fitted = {}
         for kind, need in needs.items():
             if kind not in companions:
-                evidence = replace(
+                history = replace(
                     observed[kind],
                     drivers={driver: observed[driver] for driver in need.model.model.drivers},
-                    inputs=tuple(self.evidence(name, as_of) for name in need.model.inputs),
+                    inputs=tuple(self.history(name, as_of) for name in need.model.inputs),
                 )
-                fitted[kind] = Fitted(sound_fit(need.model, evidence), evidence)
+                fitted[kind] = Fitted(sound_fit(need.model, history), history)
         return Night(
             as_of=as_of,
             outlook=Outlook(fitted, project.calendar, project.settings.seed),
@@ -57,10 +57,10 @@ class Nights:
             },
         )
 
-    def evidence(self, name: str, as_of: date) -> Evidence:
+    def history(self, name: str, as_of: date) -> History:
         settings, calendar = self.project.series[name], self.project.calendar
         values = visible(self._observations(name, as_of), settings, as_of, calendar.timezone)
-        return Evidence(name, settings.kind, fill_gaps(values, settings), calendar, as_of)
+        return History(name, settings.kind, fill_gaps(values, settings), calendar, as_of)
 
     def _observations(self, name: str, as_of: date) -> pl.DataFrame:
         settings = self.project.series[name]

@@ -35,8 +35,8 @@ class Counting(Replay):
             raise fault
         self.played += [turn.delivery.first.day] * (policy == "other")
         count = json.loads(carried.get(policy, "0")) + 1
-        seen = {f"{kind}_until_day": evidence.known.last.day for kind, evidence in night.observed.items()}
-        settled = {"actual_until_day": max(evidence.known.last.day for evidence in actual.values())}
+        seen = {f"{kind}_until_day": history.known.last.day for kind, history in night.observed.items()}
+        settled = {"actual_until_day": max(history.known.last.day for history in actual.values())}
         return {policy: Score(count, figures=seen | settled, carried=json.dumps(count))}
 
     def assumptions(self):

@@ -12,7 +12,7 @@ from nightwatt.models.diagnostics import residual_tests, unit_root_tests
 from nightwatt.models.fitting import due_date, require_stable
 from nightwatt.models.monthly.seasonal_arima import SeasonalArima
 from nightwatt.models.outlook import Fitted, Outlook
-from tests.evidence import UTC_CALENDAR, evidence_of
+from tests.histories import UTC_CALENDAR, history_of
 
 
 @pytest.fixture(scope="module")
@@ -21,18 +21,18 @@ def outlook():
     weather, own_power, own_gas, own_heat = lfilter(
         [1], [1, -0.7], np.random.default_rng(0).standard_normal((4, 900))
     )
-    power = evidence_of("power_price", 80 + 8 * weather + 3 * own_power)
-    gas = evidence_of(
+    power = history_of("power_price", 80 + 8 * weather + 3 * own_power)
+    gas = history_of(
         "gas_price", 30 + 2 * weather + 0.75 * own_power + own_gas, drivers={"power_price": power}
     )
-    heat = evidence_of("heat_load", 10 + weather + 0.3 * own_heat)
+    heat = history_of("heat_load", 10 + weather + 0.3 * own_heat)
     names = {"arima_garch": power, "dynamic_regression": gas, "noisy_profile": heat}
     fitted = {each.kind: Fitted(MODELS[name].fit(each, 400), each) for name, each in names.items()}
     return Outlook(fitted, UTC_CALENDAR, seed=0)
 
 
 def weeks(outlook, count):
-    first = outlook.fitted["power_price"].evidence.as_of + timedelta(3)
+    first = outlook.fitted["power_price"].history.as_of + timedelta(3)
     return [Days(first + timedelta(weeks=k), first + timedelta(weeks=k + 1)) for k in range(count)]
 
 
@@ -76,14 +76,14 @@ def test_the_same_seed_and_purpose_give_the_same_tree(outlook):
 
 
 def test_a_table_of_days_smooths_the_clock_changes():
-    spring = evidence_of("power_price", [np.arange(24)], date(2026, 3, 29), MarketCalendar())
+    spring = history_of("power_price", [np.arange(24)], date(2026, 3, 29), MarketCalendar())
     assert spring.table(spring.known, 24)[0, :4].tolist() == [0, 1, 1, 3]
     assert spring.table(spring.known, 1)[0, 0] == pytest.approx((276 - 2) / 23)
 
 
 def test_history_starts_anew_after_a_long_gap_and_bridges_a_short_one():
-    evidence = evidence_of("gas_price", [9, *[np.nan] * 8, 1, np.nan, 3])
-    assert evidence.history(1, 100)[1].ravel().tolist() == [1, 2, 3]
+    history = history_of("gas_price", [9, *[np.nan] * 8, 1, np.nan, 3])
+    assert history.unbroken(1, 100)[1].ravel().tolist() == [1, 2, 3]
 
 
 def test_a_weekly_fit_is_due_on_monday():
@@ -95,7 +95,7 @@ def test_an_exploding_model_is_refused():
         history_days=56, order=(1, 0, 0, 0), differenced=Arma(ar=(1.2,), ma=(), sigma=1, aic=0)
     )
     with pytest.raises(InputError, match="unstable"):
-        require_stable(model, evidence_of("power_price", np.full(56, 50.0)))
+        require_stable(model, history_of("power_price", np.full(56, 50.0)))
 
 
 def test_the_diagnostics_tell_noise_from_a_random_walk():

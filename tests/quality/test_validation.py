@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from nightwatt.quality import evidence, validate, validation
+from nightwatt.quality import measurements, validate, validation
 from tests.quality.batches import UNITS, failed, judge, lively, rejected
 from tests.series.frames import frame, series
 from tests.shared_files import ROOT
@@ -103,7 +103,9 @@ def test_a_gap_too_long_to_fill_is_a_warning():
 
 
 def test_an_expectation_that_raises_does_not_pass(monkeypatch):
-    monkeypatch.setattr(validation, "gather", lambda *given: evidence.gather(*given).drop("stuck_hours"))
+    monkeypatch.setattr(
+        validation, "measure", lambda *given: measurements.measure(*given).drop("stuck_hours")
+    )
     verdict = judge("power_load", [1, 2])
     assert (failed(verdict), rejected(verdict)) == (["stuck"], [0, 1])
     assert "stuck_hours" in verdict.quarantined["reason"][0]

@@ -12,7 +12,7 @@ from nightwatt.cli.night import Config, Home, Inbox, Verbose, Workers
 from nightwatt.cli.query import print_table
 
 if TYPE_CHECKING:
-    from nightwatt.studies.backtest import Backtest
+    from nightwatt.studies.backtest import BacktestResult
 
 _DAY = ["%Y-%m-%d"]
 
@@ -55,7 +55,7 @@ def backtest(
     raise typer.Exit(1 if result.left_out else 0)
 
 
-def _describe(result: "Backtest", home: Path) -> None:
+def _describe(result: "BacktestResult", home: Path) -> None:
     from nightwatt.report import REPORT_NAME
     from nightwatt.report.formats import SYNTHETIC
     from nightwatt.warehouse import FILE_NAME

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from nightwatt.market_calendar import Days, Periods, as_timestamps
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.outlook import Outlook
 from nightwatt.series.periods import bounds
 
@@ -17,8 +17,8 @@ _PATHS = 400
 def forecast(outlook: Outlook, kind: str) -> pl.DataFrame:
     """Rows of the table `forecasts` for the model of `kind`, and for its companions. Known days have none."""
     fitted, calendar = outlook.fitted[kind], outlook.calendar
-    model, evidence = fitted.model, fitted.evidence
-    days = Days(evidence.as_of, evidence.as_of + timedelta(model.forecast_days))
+    model, history = fitted.model, fitted.history
+    days = Days(history.as_of, history.as_of + timedelta(model.forecast_days))
     if model.forecast_days <= 2:
         periods = calendar.periods(days, 1)
     else:
@@ -30,7 +30,7 @@ def forecast(outlook: Outlook, kind: str) -> pl.DataFrame:
     }
     paths = replace(outlook, fitted=needed).paths(days, _PATHS, periods, "forecast")
 
-    def rows(own: Evidence) -> pl.DataFrame:
+    def rows(own: History) -> pl.DataFrame:
         q05, median, q95 = np.quantile(paths[own.kind], [0.05, 0.5, 0.95], axis=0)
         figures = {"mean": paths[own.kind].mean(axis=0), "q05": q05, "median": median, "q95": q95}
         table = pl.DataFrame(
@@ -38,9 +38,9 @@ def forecast(outlook: Outlook, kind: str) -> pl.DataFrame:
         )
         return table.filter(periods.start >= calendar.midnight(own.known.end))
 
-    return pl.concat(map(rows, (evidence, *(evidence.drivers[other] for other in model.companions))))
+    return pl.concat(map(rows, (history, *(history.drivers[other] for other in model.companions))))
 
 
-def actual_values(evidence: Evidence, periods: pl.DataFrame) -> pl.DataFrame:
-    """Those of `periods` that the evidence covers, with their `value`."""
-    return periods.with_columns(value=evidence.means(*bounds(periods))).drop_nans("value")
+def actual_values(history: History, periods: pl.DataFrame) -> pl.DataFrame:
+    """Those of `periods` that the history covers, with their `value`."""
+    return periods.with_columns(value=history.means(*bounds(periods))).drop_nans("value")

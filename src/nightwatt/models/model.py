@@ -9,11 +9,11 @@ from pydantic import BaseModel, ConfigDict
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 
 class Model(BaseModel, ABC):
-    """An instance is a set of fitted parameters. Its state comes from the evidence, however old the fit."""
+    """An instance is a set of fitted parameters. Its state comes from the history, however old the fit."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -29,7 +29,7 @@ class Model(BaseModel, ABC):
 
     @classmethod
     @abstractmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
+    def fit(cls, history: History, history_days: int) -> Self:
         """Raises InputError when the history does not allow a sound fit."""
 
     @property
@@ -38,20 +38,20 @@ class Model(BaseModel, ABC):
         """How many independent standard normal numbers make a day; 0 if nothing is random."""
 
     @abstractmethod
-    def diagnose(self, evidence: Evidence) -> dict[str, float]: ...
+    def diagnose(self, history: History) -> dict[str, float]: ...
 
     @abstractmethod
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        """Paths by days by slots of the wall clock, under `evidence.kind` and under each companion.
+        """Paths by days by slots of the wall clock, under `history.kind` and under each companion.
 
         `shocks` are paths by days by `shocks_per_day`, and a day depends on no later one. `days` begin no
         later than the first unknown day, and known days keep their values. `drivers` are the paths of the
         drivers that have models of their own.
         """
 
-    def surprises(self, evidence: Evidence) -> Floats:
+    def surprises(self, history: History) -> Floats:
         """What each day's first shock has been, on any scale, up to the last known day.
 
         The models of one study are correlated as their surprises were. One that gives none is independent.

@@ -14,7 +14,7 @@ from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days, MarketCalendar, Periods
 from nightwatt.models.correlation import shock_mixing
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.scenarios.matching import match_moments
 from nightwatt.scenarios.reduction import Reduced, forward_tree
@@ -30,7 +30,7 @@ _BLOCK_DAYS = 50_000
 @dataclass(frozen=True, eq=False)
 class Fitted:
     model: Model
-    evidence: Evidence
+    history: History
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +104,13 @@ class Outlook:
     @cached_property
     def _first_unknown_days(self) -> list[date]:
         random = [fitted for fitted in self.fitted.values() if fitted.model.shocks_per_day]
-        companions = [each.evidence.drivers[kind] for each in random for kind in each.model.companions]
-        return [evidence.known.end for evidence in (*(each.evidence for each in random), *companions)]
+        companions = [each.history.drivers[kind] for each in random for kind in each.model.companions]
+        return [history.known.end for history in (*(each.history for each in random), *companions)]
 
     @cached_property
     def _mixing(self) -> tuple[list[str], Floats]:
         return shock_mixing(
-            {kind: (f.evidence.known.end, f.model.surprises(f.evidence)) for kind, f in self.fitted.items()}
+            {kind: (f.history.known.end, f.model.surprises(f.history)) for kind, f in self.fitted.items()}
         )
 
     def _simulate(self, days: Days, periods: Periods, shocks: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -119,7 +119,7 @@ class Outlook:
         needs |= {other: {kind} for kind, f in self.fitted.items() for other in f.model.companions}
         for kind in TopologicalSorter(needs).static_order():
             if fitted := self.fitted.get(kind):
-                paths |= fitted.model.simulate(fitted.evidence, days, shocks[kind], paths)
+                paths |= fitted.model.simulate(fitted.history, days, shocks[kind], paths)
         on_periods = {}
         for kind in needs:
             count, _, slots = paths[kind].shape

@@ -14,7 +14,7 @@ from nightwatt.models import MODELS
 from nightwatt.settings.base import Name, Settings, Timezone
 from nightwatt.settings.download import DOWNLOADS
 from nightwatt.settings.series import SeriesSettings
-from nightwatt.settings.service import Compute, Retention, Schedule
+from nightwatt.settings.service import Compute, Retention, Timetable
 from nightwatt.settings.toml import parse, read_toml
 from nightwatt.studies import nightly_study_named
 from nightwatt.studies.night import NightlyStudy
@@ -30,7 +30,7 @@ class ProjectSettings(Settings):
     seed: int = Field(0, strict=True, ge=0)
     synthetic: bool = False
     compute: Compute = Compute()
-    schedule: Schedule = Schedule()
+    schedule: Timetable = Timetable()
     retention: Retention = Retention()
     series: dict[Name, SeriesSettings] = Field(default_factory=dict)
     study: dict[Name, dict[str, Any]] = Field(default_factory=dict)  # each kind validates its own

@@ -16,7 +16,7 @@ IDLE_MW = 0.001
 _OFF_SHARE = 0.02
 
 
-class Day(NamedTuple):
+class DayLevel(NamedTuple):
     """24 hours, counted from the series' first row."""
 
     number: int
@@ -30,7 +30,7 @@ class Day(NamedTuple):
     weekly_step: float | None
 
 
-def day_levels(values: pl.DataFrame, kind: Kind) -> list[Day]:
+def day_levels(values: pl.DataFrame, kind: Kind) -> list[DayLevel]:
     """The days whose level says something about their unit."""
     starts, _ = bounds(values)
     level, step = pl.col("value").abs().quantile(0.9), pl.col("step")
@@ -50,7 +50,7 @@ def day_levels(values: pl.DataFrame, kind: Kind) -> list[Day]:
         )
         .filter("tells")
     )
-    return [Day(*row) for row in days.select(Day._fields).iter_rows()]
+    return [DayLevel(*row) for row in days.select(DayLevel._fields).iter_rows()]
 
 
 def _weekly_steps(values: pl.DataFrame, kind: Kind) -> pl.Expr:

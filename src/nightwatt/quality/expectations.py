@@ -26,10 +26,10 @@ class Finding(NamedTuple):
     error: str | None = None
 
 
-def run_suite(name: str, checks: list[Check], evidence: pl.DataFrame) -> list[Finding]:
+def run_suite(name: str, checks: list[Check], measurements: pl.DataFrame) -> list[Finding]:
     """A finding for each check, in their order."""
     columns = {check.column for check in checks}
-    table = evidence.select(column for column in evidence.columns if column in columns).to_pandas()
+    table = measurements.select(column for column in measurements.columns if column in columns).to_pandas()
     with _ONE_AT_A_TIME:
         import great_expectations as gx
 
@@ -37,7 +37,7 @@ def run_suite(name: str, checks: list[Check], evidence: pl.DataFrame) -> list[Fi
         suite = gx.ExpectationSuite(name=name, expectations=[_expectation(check) for check in checks])
         results = batch.validate(suite, result_format=_EVERY_UNEXPECTED_ROW).results
     by_name = {result.expectation_config.meta["check"]: result for result in results}
-    return [_finding(by_name[check.name], evidence.height) for check in checks]
+    return [_finding(by_name[check.name], measurements.height) for check in checks]
 
 
 @cache
@@ -51,7 +51,7 @@ def _batch_definition() -> Any:
         progress_bars=base.ProgressBarsConfig(globally=False),
     )
     context = gx.get_context(mode="ephemeral", project_config=config)
-    asset = context.data_sources.add_pandas("nightwatt").add_dataframe_asset("evidence")
+    asset = context.data_sources.add_pandas("nightwatt").add_dataframe_asset("measurements")
     return asset.add_batch_definition_whole_dataframe("file")
 
 

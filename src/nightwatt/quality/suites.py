@@ -1,4 +1,4 @@
-"""The checks of each kind of series: a limit on a column of evidence, and what to tell the user."""
+"""The checks of each kind of series: a limit on a column of measurements, and what to tell the user."""
 
 from dataclasses import dataclass
 from math import inf, nextafter

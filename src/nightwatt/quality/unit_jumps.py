@@ -14,7 +14,7 @@ import numpy as np
 import polars as pl
 
 from nightwatt.arrays import Floats, Ints
-from nightwatt.quality.day_levels import IDLE_MW, MONTH, WEEK, Day, day_levels
+from nightwatt.quality.day_levels import IDLE_MW, MONTH, WEEK, DayLevel, day_levels
 from nightwatt.quality.norms import NORMS, Motion
 from nightwatt.settings.series import LOADS, Kind
 
@@ -53,9 +53,9 @@ def unit_shifts(values: pl.DataFrame, kind: Kind, seam: int | None = None) -> Fl
     return shifts
 
 
-def _changes(days: list[Day], kind: Kind) -> Iterator[tuple[int, float]]:
+def _changes(days: list[DayLevel], kind: Kind) -> Iterator[tuple[int, float]]:
     """The days on which the unit changes, each with the shift that holds from then on."""
-    past: list[Day] = []  # in the first day's unit
+    past: list[DayLevel] = []  # in the first day's unit
     shift_on: dict[int, float] = {}
     seen, shift = {0.0}, 0.0
     for index, day in enumerate(days):
@@ -72,13 +72,13 @@ def _changes(days: list[Day], kind: Kind) -> Iterator[tuple[int, float]]:
         past.append(_lowered(day, shift))
 
 
-def _lowered(day: Day, shift: float) -> Day:
+def _lowered(day: DayLevel, shift: float) -> DayLevel:
     if not shift:
         return day
     return day._replace(level=day.level - shift, base=None if day.base is None else day.base - shift)
 
 
-def _decade_step(past: list[Day], ahead: list[Day], kind: Kind, ways_back: set[float]) -> float:
+def _decade_step(past: list[DayLevel], ahead: list[DayLevel], kind: Kind, ways_back: set[float]) -> float:
     """The step that the first of the days `ahead` takes, or zero."""
     motion = NORMS[kind].motion
     recent = past[-motion.memory_days :]
@@ -108,16 +108,16 @@ def _decade_step(past: list[Day], ahead: list[Day], kind: Kind, ways_back: set[f
     return 0.0
 
 
-def _edge(days: list[Day], sign: float) -> float:
+def _edge(days: list[DayLevel], sign: float) -> float:
     """The furthest that the days go in one direction, the most extreme eighth of them aside."""
     return sorted(sign * day.level for day in days)[-1 - len(days) // 8]
 
 
-def _switches_off(days: list[Day]) -> bool:
+def _switches_off(days: list[DayLevel]) -> bool:
     return any(day.base is None for day in days)
 
 
-def _edge_of_switching(year: list[Day], ahead: list[Day], sign: float) -> float:
+def _edge_of_switching(year: list[DayLevel], ahead: list[DayLevel], sign: float) -> float:
     """A load that switches off can be at any level that it has had, and some way beyond."""
     if len(year) < WEEK or max(day.level for day in year) < log10(IDLE_MW):
         return inf  # it has not shown its working days yet, or its days off
@@ -137,13 +137,13 @@ def _slack(motion: Motion, days_known: int, pause_days: int) -> float:
     return motion.early_slack if days_known < min(WEEK, motion.memory_days) else 1.0
 
 
-def _base_follows(recent: list[Day], ahead: list[Day], step: float) -> bool:
+def _base_follows(recent: list[DayLevel], ahead: list[DayLevel], step: float) -> bool:
     """A unit moves the whole day: a holiday leaves the night's load, and a spike the other prices."""
     before, after = ([day.base for day in days if day.base is not None] for days in (recent, ahead))
     return not before or not after or (median(after) - median(before)) / step > 0.5
 
 
-def _quarter_step(day: Day, shift_a_week_ago: float | None, shift: float) -> float:
+def _quarter_step(day: DayLevel, shift_a_week_ago: float | None, shift: float) -> float:
     """Four is within what a load can really do, but not with the shape of the day unchanged."""
     if day.weekly_step is None or shift_a_week_ago is None:
         return 0.0

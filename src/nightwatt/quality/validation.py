@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from nightwatt.quality.evidence import gather
 from nightwatt.quality.expectations import Finding, run_suite
+from nightwatt.quality.measurements import measure
 from nightwatt.quality.outcomes import Outcome, as_table
 from nightwatt.quality.ranges import yardstick
 from nightwatt.quality.suites import Check, suite_for
@@ -30,13 +30,13 @@ def validate(
         return Verdict(values, values.with_columns(reason=pl.lit(None, pl.String)), as_table([nothing]))
 
     limits = yardstick(settings, values["unit"][0], foreign_currency(values), source.adder)
-    evidence = gather(values, source, settings, limits, history)
+    measurements = measure(values, source, settings, limits, history)
     suite = suite_for(settings, limits)
 
     reason = pl.repeat(None, values.height, dtype=pl.String, eager=True)
     outcomes = []
-    for check, finding in zip(suite, run_suite(settings.kind, suite, evidence), strict=True):
-        faults = _explain(check, finding, evidence)
+    for check, finding in zip(suite, run_suite(settings.kind, suite, measurements), strict=True):
+        faults = _explain(check, finding, measurements)
         outcomes.append(_outcome(check, faults, values))
         if check.severity == "error":
             unexplained = faults.filter(reason.gather(faults["row"]).is_null())
@@ -46,11 +46,11 @@ def validate(
     return Verdict(values.filter(reason.is_null()), quarantined, as_table(outcomes))
 
 
-def _explain(check: Check, finding: Finding, evidence: pl.DataFrame) -> pl.DataFrame:
+def _explain(check: Check, finding: Finding, measurements: pl.DataFrame) -> pl.DataFrame:
     reason = check.reason
     if finding.error:
         reason = pl.lit(f"The check '{check.name}' could not run ({finding.error}); report this as a bug.")
-    return evidence[finding.rows].with_columns(reason=reason).select("row", "reason")
+    return measurements[finding.rows].with_columns(reason=reason).select("row", "reason")
 
 
 def _outcome(check: Check, faults: pl.DataFrame, values: pl.DataFrame) -> Outcome:

@@ -43,7 +43,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Entry:
+class CatalogueEntry:
     label: str
     column: str
     group: Group
@@ -56,7 +56,7 @@ class Entry:
         return f"{self.group.key} {self.column}".strip()
 
 
-def list_series(table: Table, time: TimeColumns, layout: Layout) -> list[Entry]:
+def list_series(table: Table, time: TimeColumns, layout: Layout) -> list[CatalogueEntry]:
     free = [name for name in table.names if name not in time.names and not matches(layout.ignore, name)]
     keys = _keys(table, time, layout, free)
     about = [next((name for name in free if matches(kind, name)), None) for kind in (_UNIT, _CURRENCY)]
@@ -77,17 +77,19 @@ def list_series(table: Table, time: TimeColumns, layout: Layout) -> list[Entry]:
         for name, (label, unit) in headers.items():
             unit = _in_currency(unit or group.unit or in_title, group.currency)
             unit = None if matches("^currency/", unit or "") else unit
-            entries.append(Entry(label, name, group, unit, matches(layout.on_request, name), empty[name]))
+            entries.append(
+                CatalogueEntry(label, name, group, unit, matches(layout.on_request, name), empty[name])
+            )
     return _labelled(_euros_first(entries) if layout.signature else entries)
 
 
-def select(table: Table, entries: list[Entry], wanted: str | None) -> list[Entry]:
+def select(table: Table, entries: list[CatalogueEntry], wanted: str | None) -> list[CatalogueEntry]:
     """All series, or the one with the label `wanted`, or else the only one whose label holds that text."""
     usual = [entry for entry in entries if not entry.on_request and not entry.empty]
     if wanted is None:
         return usual
     text = tidy(wanted).casefold()
-    tests: list[tuple[list[Entry], Callable[[Entry], bool]]] = [
+    tests: list[tuple[list[CatalogueEntry], Callable[[CatalogueEntry], bool]]] = [
         (entries, lambda e: e.label == wanted),
         (entries, lambda e: text in (e.label.casefold(), e.header.casefold())),
         (usual, lambda e: text in e.label.casefold()),
@@ -197,14 +199,14 @@ def _in_currency(unit: str | None, currency: str | None) -> str | None:
     return unit
 
 
-def _euros_first(entries: list[Entry]) -> list[Entry]:
+def _euros_first(entries: list[CatalogueEntry]) -> list[CatalogueEntry]:
     if not any(entry.unit == "EUR/MWh" and not entry.empty for entry in entries):
         return entries
     other = r"^(?!EUR)[A-Z]{3}/MWh$"
     return [replace(e, on_request=e.on_request or matches(other, e.unit or "")) for e in entries]
 
 
-def _labelled(entries: list[Entry]) -> list[Entry]:
+def _labelled(entries: list[CatalogueEntry]) -> list[CatalogueEntry]:
     """A label is the key, the column's name, or both: as much as tells the series apart."""
     one_column = len({entry.column for entry in entries if not entry.on_request}) == 1
     labels = [

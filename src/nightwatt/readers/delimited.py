@@ -12,7 +12,7 @@ import polars as pl
 
 from nightwatt.readers.cells import kind_of
 from nightwatt.readers.faults import refusal
-from nightwatt.readers.grid import HEAD_ROWS, Grid, check_size
+from nightwatt.readers.grid import HEAD_ROWS, CellGrid, check_size
 from nightwatt.text import decode
 
 _SEPARATORS = (";", "\t", ",", "|")
@@ -20,7 +20,7 @@ _HEAD_BYTES = 1 << 18
 _CUT_OFF = "the download seems cut off; fetch the file again, or end the line if it is whole"
 
 
-def read_delimited(path: Path, raw: bytes, encoding: str | None) -> Grid:
+def read_delimited(path: Path, raw: bytes, encoding: str | None) -> CellGrid:
     data = _as_utf8(raw, encoding)
     head = data[:_HEAD_BYTES].decode(errors="ignore")
     if "\0" in head.rstrip("\0") or head.startswith(("\0", "%PDF")):
@@ -74,7 +74,7 @@ def _separator(head: str) -> str:
     return " " if spaced else best
 
 
-def _split(path: Path, data: bytes, head: str, separator: str) -> Grid:
+def _split(path: Path, data: bytes, head: str, separator: str) -> CellGrid:
     first = [row for _, row in islice(_rows(head, separator), HEAD_ROWS)]
     widths = [len(row) for row in first]
     # One column more than any row so far, to notice a later row that is too long.
@@ -87,7 +87,7 @@ def _split(path: Path, data: bytes, head: str, separator: str) -> Grid:
     if separator != " " and f'{separator} "' not in head:
         cells = _split_quickly(data, separator, width)
         if cells is not None and cells.height == height:
-            return Grid(cells, pl.int_range(1, height + 1, eager=True), separator, widths)
+            return CellGrid(cells, pl.int_range(1, height + 1, eager=True), separator, widths)
     return _split_slowly(path, data.decode(), separator)
 
 
@@ -120,17 +120,17 @@ def _split_quickly(data: bytes, separator: str, width: int) -> pl.DataFrame | No
         return None
 
 
-def _split_slowly(path: Path, text: str, separator: str) -> Grid:
+def _split_slowly(path: Path, text: str, separator: str) -> CellGrid:
     numbered = list(_rows(text, separator))
     for line, row in numbered:
         if any(cell.count("\n") > 1 and cell.count(separator) > 1 and cell.endswith("\n") for cell in row):
             raise refusal(path, "a quotation mark opens here and never closes; remove or close it", line)
     rows = [row for _, row in numbered]
     check_size(path, len(rows), max(map(len, rows), default=0))
-    return Grid.of_rows(rows, [line for line, _ in numbered], separator)
+    return CellGrid.of_rows(rows, [line for line, _ in numbered], separator)
 
 
-def _check_last_line(path: Path, data: bytes, grid: Grid) -> None:
+def _check_last_line(path: Path, data: bytes, grid: CellGrid) -> None:
     """A last line with no line end is whole if it has the form of those above it."""
     *above, last = data[-_HEAD_BYTES:].decode(errors="ignore").splitlines()[-100:]
     if not above or not re.match(r'[\s"]*[-\d]', last) or grid.separator is None:

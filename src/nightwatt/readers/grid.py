@@ -14,7 +14,7 @@ MAX_CELLS = 100_000_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     cells: pl.DataFrame
     lines: pl.Series
     separator: str | None = None  # None for a sheet
@@ -22,7 +22,9 @@ class Grid:
     name: str = ""
 
     @classmethod
-    def of_rows(cls, rows: Sequence[Sequence[str]], lines: Sequence[int], separator: str | None) -> "Grid":
+    def of_rows(
+        cls, rows: Sequence[Sequence[str]], lines: Sequence[int], separator: str | None
+    ) -> "CellGrid":
         columns = {
             str(i): pl.Series([row[i] or None if i < len(row) else None for row in rows], dtype=pl.String)
             for i in range(max(map(len, rows), default=0))

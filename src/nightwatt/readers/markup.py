@@ -6,14 +6,14 @@ from pathlib import Path
 
 from nightwatt.readers.cells import kind_of, tidy
 from nightwatt.readers.faults import quoted, refusal
-from nightwatt.readers.grid import Grid, check_size
+from nightwatt.readers.grid import CellGrid, check_size
 
 
 def is_markup(head: str) -> bool:
     return bool(re.match(r"\s*<(?:[!?]|html|head|body|table|meta|title|div|h1|script|style)", head, re.I))
 
 
-def read_markup(path: Path, page: str) -> Grid:
+def read_markup(path: Path, page: str) -> CellGrid:
     """The rows of the page's tables, numbered as a spreadsheet shows them."""
     rows = [
         [_text(cell) for cell in re.split(r"(?i)<t[dh]\b[^<>]*>", row)[1:]]
@@ -27,7 +27,7 @@ def read_markup(path: Path, page: str) -> Grid:
     if not re.search(r"(?i)</table", page):
         raise refusal(path, "the HTML table never ends: the download seems cut off; fetch the file again")
     check_size(path, len(rows), max(map(len, rows)))
-    return Grid.of_rows(rows, range(1, len(rows) + 1), None)
+    return CellGrid.of_rows(rows, range(1, len(rows) + 1), None)
 
 
 def _text(cell: str) -> str:

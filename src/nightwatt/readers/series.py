@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from nightwatt.readers.catalogue import Entry, list_series, select
+from nightwatt.readers.catalogue import CatalogueEntry, list_series, select
 from nightwatt.readers.clock import Clock, choose_clock, choose_zone, describe_span
 from nightwatt.readers.dates import DateRules
 from nightwatt.readers.day_rows import one_row_a_period
@@ -89,7 +89,9 @@ def series_in(table: Table, options: ReadOptions) -> Reading:
     )
 
 
-def _with_units(table: Table, entries: list[Entry], given: str | None, warnings: list[str]) -> list[Entry]:
+def _with_units(
+    table: Table, entries: list[CatalogueEntry], given: str | None, warnings: list[str]
+) -> list[CatalogueEntry]:
     stated = sorted({entry.unit for entry in entries if entry.unit})
     if given is None:
         unsaid = [entry.label for entry in entries if not entry.unit]
@@ -110,7 +112,7 @@ def _settle(
     table: Table,
     columns: TimeColumns,
     times: WallTimes,
-    entries: list[Entry],
+    entries: list[CatalogueEntry],
     layout: Layout,
     options: ReadOptions,
     warnings: list[str],
@@ -134,7 +136,12 @@ def _settle(
 
 
 def _frames(
-    table: Table, entries: list[Entry], times: WallTimes, clock: Clock, layout: Layout, warnings: list[str]
+    table: Table,
+    entries: list[CatalogueEntry],
+    times: WallTimes,
+    clock: Clock,
+    layout: Layout,
+    warnings: list[str],
 ) -> Iterator[pl.DataFrame]:
     columns = table.number_columns(list(dict.fromkeys(entry.column for entry in entries)))
     numbers = {name: _present(column, layout) for name, column in columns.items()}

@@ -16,7 +16,7 @@ from nightwatt.readers import archive, workbook
 from nightwatt.readers.cells import Kind, kind_of, tidy, usual_kind
 from nightwatt.readers.delimited import read_delimited
 from nightwatt.readers.faults import CellError, listed, quoted, refusal
-from nightwatt.readers.grid import HEAD_ROWS, Grid
+from nightwatt.readers.grid import HEAD_ROWS, CellGrid
 from nightwatt.readers.header import Header, find_header
 from nightwatt.readers.markup import is_markup, read_markup
 from nightwatt.readers.numbers import Basis, finish_numbers, first_in_doubt, marks_in, plain_numbers
@@ -164,7 +164,7 @@ def read_table(path: Path, options: ReadOptions | None = None, *, expected: Sequ
     return next(iter(tables.values()))
 
 
-def _grids(path: Path, options: ReadOptions) -> list[Grid]:
+def _grids(path: Path, options: ReadOptions) -> list[CellGrid]:
     raw = archive.load(path, options.sheet)
     if raw.startswith(workbook.SIGNATURES):
         return workbook.read_sheets(path, raw, options.sheet)
@@ -178,7 +178,7 @@ def _grids(path: Path, options: ReadOptions) -> list[Grid]:
     return [read_delimited(path, raw, options.encoding)]
 
 
-def _table(path: Path, grid: Grid, header: Header, options: ReadOptions) -> Table:
+def _table(path: Path, grid: CellGrid, header: Header, options: ReadOptions) -> Table:
     cells, lines = grid.cells[header.first_data_row :], grid.lines[header.first_data_row :]
     if grid.separator is not None:
         _check_width(path, grid, header)
@@ -193,7 +193,7 @@ def _table(path: Path, grid: Grid, header: Header, options: ReadOptions) -> Tabl
     return table.keep(_filled_rows(table.cells))
 
 
-def _check_width(path: Path, grid: Grid, header: Header) -> None:
+def _check_width(path: Path, grid: CellGrid, header: Header) -> None:
     """A row longer than the header has its cells in the wrong columns, often from a decimal comma."""
     width = grid.widths[header.first_data_row if header.row is None else header.row]
     for column in grid.cells[header.first_data_row :].get_columns()[width:]:

@@ -18,7 +18,7 @@ Sizes = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Periods:
+class RowPeriods:
     start: Seconds
     length: Seconds
     skipped: Flags  # rows for a time that the clock never showed
@@ -26,7 +26,7 @@ class Periods:
     from_gaps: bool = False  # whether the lengths are inferred
 
 
-def find_periods(times: WallTimes, clock: Clock, sizes: Sizes) -> Periods:
+def find_periods(times: WallTimes, clock: Clock, sizes: Sizes) -> RowPeriods:
     """The periods of rows that belong together, in the file's order."""
     stamps = times.stamps
     changes = Changes.around(clock.zone, stamps.wall)
@@ -37,16 +37,16 @@ def find_periods(times: WallTimes, clock: Clock, sizes: Sizes) -> Periods:
     if times.bare and clock.marks_ends:
         ends = _locate_ends(stamps, changes, sizes > 0)
         length = _lengths(-ends.utc, ends.skipped, clock)
-        return Periods(ends.utc - length, length, ends.skipped, ends.unpaired)
+        return RowPeriods(ends.utc - length, length, ends.skipped, ends.unpaired)
     found = locate(stamps.wall, stamps.offset, stamps.fold, changes)
     if times.end is not None:
         length = lengths_from_ends(stamps, times.end, found, changes)
     else:
         length = _lengths(found.utc, found.skipped, clock) if times.length is None else times.length
-    return Periods(found.utc, length, found.skipped, found.unpaired, times.bare and clock.length is None)
+    return RowPeriods(found.utc, length, found.skipped, found.unpaired, times.bare and clock.length is None)
 
 
-def _days(stamps: Stamps, clock: Clock, changes: Changes) -> Periods:
+def _days(stamps: Stamps, clock: Clock, changes: Changes) -> RowPeriods:
     span = calendar_lengths(stamps.day, backward=clock.marks_ends)
     wall = stamps.wall + (0 if stamps.time.any() else clock.day_start)
     nowhere = np.zeros(len(wall), dtype=bool)
@@ -55,15 +55,15 @@ def _days(stamps: Stamps, clock: Clock, changes: Changes) -> Periods:
         # The offsets change with the clock, so a day ends where the next one starts.
         starts = np.unique(start)
         following = starts[np.minimum(np.searchsorted(starts, start + span - HOUR), len(starts) - 1)]
-        return Periods(
+        return RowPeriods(
             start, np.where(abs(following - start - span) <= HOUR, following - start, span), nowhere, nowhere
         )
     wall = wall - span * clock.marks_ends
     start = changes.to_utc(wall)
-    return Periods(start, changes.to_utc(wall + span) - start, nowhere, nowhere)
+    return RowPeriods(start, changes.to_utc(wall + span) - start, nowhere, nowhere)
 
 
-def _numbered(stamps: Stamps, number: Seconds, length: Seconds, changes: Changes, sizes: Sizes) -> Periods:
+def _numbered(stamps: Stamps, number: Seconds, length: Seconds, changes: Changes, sizes: Sizes) -> RowPeriods:
     """Numbers count the time since midnight, unless a day of 23 or 25 hours is forced into 24."""
     midnight, next_midnight = changes.to_utc(stamps.day), changes.to_utc(stamps.day + DAY)
     old_era, new_era = changes.eras(stamps.wall)
@@ -83,7 +83,7 @@ def _numbered(stamps: Stamps, number: Seconds, length: Seconds, changes: Changes
     elapsed = midnight + number * length
     by_clock = locate(stamps.wall, np.where(forced, UNSAID, 0), stamps.fold, changes)
     skipped = np.where(forced, by_clock.skipped, elapsed >= next_midnight)
-    return Periods(np.where(forced, by_clock.utc, elapsed), length, skipped, by_clock.unpaired)
+    return RowPeriods(np.where(forced, by_clock.utc, elapsed), length, skipped, by_clock.unpaired)
 
 
 def _locate_ends(stamps: Stamps, changes: Changes, filled: Flags) -> Located:

@@ -11,7 +11,7 @@ from nightwatt.readers.faults import quoted, refusal
 from nightwatt.readers.periods import lengths_from_gaps
 from nightwatt.readers.stamps import HOUR
 from nightwatt.readers.table import Table
-from nightwatt.readers.timeline import Periods
+from nightwatt.readers.timeline import RowPeriods
 from nightwatt.readers.zones import Flags, as_text
 
 _END = pl.col("start").dt.epoch("s") + (pl.col("hours") * HOUR).round()
@@ -35,7 +35,7 @@ class Slots:
     subhourly_guess: bool
 
     @classmethod
-    def of(cls, periods: Periods, rows: NDArray[np.intp] | None, lines: pl.Series) -> "Slots":
+    def of(cls, periods: RowPeriods, rows: NDArray[np.intp] | None, lines: pl.Series) -> "Slots":
         start, length = periods.start, periods.length
         if periods.skipped.any() or (start[1:] < start[:-1]).any():
             kept = np.flatnonzero(~periods.skipped)
@@ -63,7 +63,7 @@ def fill(slots: Slots, numbers: pl.Series, table: Table, label: str, warnings: l
     return _with_own_hours(frame) if slots.subhourly_guess and gaps >= 9 and frame.height >= 3 else frame
 
 
-def note_clock_changes(periods: Periods, filled: Flags, lines: pl.Series) -> Iterator[str]:
+def note_clock_changes(periods: RowPeriods, filled: Flags, lines: pl.Series) -> Iterator[str]:
     for odd, what in ((periods.skipped, _SKIPPED), (periods.unpaired, _UNPAIRED)):
         if (rows := np.flatnonzero(odd & filled)).size:
             yield f"{rows.size} row(s), from line {lines[int(rows[0])]}, {what}"

@@ -13,12 +13,12 @@ import polars as pl
 from nightwatt.errors import InputError, suggest
 from nightwatt.readers.archive import ZIP
 from nightwatt.readers.faults import refusal
-from nightwatt.readers.grid import Grid, check_size
+from nightwatt.readers.grid import CellGrid, check_size
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(path: Path, raw: bytes, wanted: str | None) -> list[Grid]:
+def read_sheets(path: Path, raw: bytes, wanted: str | None) -> list[CellGrid]:
     with _damage_refused(path):
         _check_extent(path, raw)
         book = fastexcel.read_excel(raw)
@@ -55,7 +55,7 @@ def _check_extent(path: Path, raw: bytes) -> None:
             check_size(path, int(filled[-1][1]) if filled else 0, columns)
 
 
-def _grid(book: fastexcel.ExcelReader, name: str) -> Grid:
+def _grid(book: fastexcel.ExcelReader, name: str) -> CellGrid:
     text = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
     # Read as booleans, numbers have a value and text has none.
     numeric = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
@@ -63,7 +63,7 @@ def _grid(book: fastexcel.ExcelReader, name: str) -> Grid:
         str(i): _as_typed(cells, flags.is_not_null())
         for i, (cells, flags) in enumerate(zip(text, numeric, strict=True))
     }
-    return Grid(pl.DataFrame(columns), pl.int_range(1, text.height + 1, eager=True), name=name)
+    return CellGrid(pl.DataFrame(columns), pl.int_range(1, text.height + 1, eager=True), name=name)
 
 
 def _as_typed(cells: pl.Series, is_number: pl.Series) -> pl.Series:

@@ -6,11 +6,11 @@ import polars as pl
 
 from nightwatt.file_names import as_file_name
 from nightwatt.report.formats import amount, count, percent, span
-from nightwatt.report.results import Age, Result
+from nightwatt.report.results import Age, StandingResult
 from nightwatt.studies.night import CAUTION
 
 
-def actions(result: Result) -> list[str]:
+def actions(result: StandingResult) -> list[str]:
     """Never empty: a study with nothing to do says why."""
     caveats = [result.caveat] if result.caveat else []
     if result.age != Age.TODAY:
@@ -19,11 +19,11 @@ def actions(result: Result) -> list[str]:
     return [*_BY_STUDY.get(result.study, _summary)(result), *cautions, *caveats]
 
 
-def _summary(result: Result) -> Iterator[str]:
+def _summary(result: StandingResult) -> Iterator[str]:
     yield from (result.summary or "").splitlines()
 
 
-def _trades(result: Result) -> Iterator[str]:
+def _trades(result: StandingResult) -> Iterator[str]:
     wanted = result.rows("positions").filter(pl.col("position_mw").round(3) != 0)
     for row in wanted.sort("delivery_end", "delivery_start", "product").iter_rows(named=True):
         remarks = ["quoted" if row["price_source"] == "quote" else "model price"]
@@ -46,7 +46,7 @@ def _trades(result: Result) -> Iterator[str]:
             )
 
 
-def _fresh_risks(result: Result) -> tuple[float, float] | None:
+def _fresh_risks(result: StandingResult) -> tuple[float, float] | None:
     """The risk that was optimised, with today's trades and without, if the plan was tried on fresh paths."""
     if (risk := result.risk) is None:
         return None
@@ -58,7 +58,7 @@ def _fresh_risks(result: Result) -> tuple[float, float] | None:
     return None if untraded is None else (cvar["plan"], untraded)
 
 
-def _bid(result: Result) -> Iterator[str]:
+def _bid(result: StandingResult) -> Iterator[str]:
     periods, metrics = result.rows("bid_periods"), result.rows("bid_metrics").row(0, named=True)
     sale_mwh = float((periods["expected_sale_mw"] * periods["hours"]).sum())
     yield (
@@ -68,7 +68,7 @@ def _bid(result: Result) -> Iterator[str]:
     yield f"Expect a net {'purchase' if sale_mwh < 0 else 'sale'} of {amount(abs(sale_mwh), 'MWh')}."
 
 
-def _invest(result: Result) -> Iterator[str]:
+def _invest(result: StandingResult) -> Iterator[str]:
     new = result.rows("investments").filter(pl.col("built") & ~pl.col("already_built"))
     for unit, capacity_mw, share in new.select("unit", "capacity_mw", "seeds_built_share").rows():
         doubt = f"; only {percent(share)} of the seeds agree" if share < 1 else ""
@@ -78,7 +78,7 @@ def _invest(result: Result) -> Iterator[str]:
     yield from _trades(result)
 
 
-def _portfolio(result: Result) -> Iterator[str]:
+def _portfolio(result: StandingResult) -> Iterator[str]:
     contracts, volumes = result.rows("contract_choices"), result.rows("spot_volumes")
     if len(contracts) > 1:
         best = contracts.filter("chosen")["contract"][0]
@@ -94,7 +94,7 @@ def _portfolio(result: Result) -> Iterator[str]:
         yield f"In the noon auction for {volumes['start'][0]:%Y-%m-%d}, {orders or 'trade nothing'}."
 
 
-def _lcoe(result: Result) -> Iterator[str]:
+def _lcoe(result: StandingResult) -> Iterator[str]:
     best = result.rows("lcoe_metrics").sort("mean_eur_mwh").row(0, named=True)
     price = amount(best["mean_eur_mwh"], "EUR/MWh")
     if best["configuration"] == "grid":
@@ -107,7 +107,7 @@ def _lcoe(result: Result) -> Iterator[str]:
         )
 
 
-_BY_STUDY: dict[str, Callable[[Result], Iterator[str]]] = {
+_BY_STUDY: dict[str, Callable[[StandingResult], Iterator[str]]] = {
     "hedge": _trades,
     "bid": _bid,
     "invest": _invest,

@@ -23,7 +23,7 @@ class Tiles:
 
 
 @dataclass(frozen=True)
-class Table:
+class TableBlock:
     kind: ClassVar[str] = "table"
     title: str
     heads: Sequence[str]
@@ -67,7 +67,7 @@ class Chart:
         ]
 
 
-Block = Tiles | Table | Note | Chart
+Block = Tiles | TableBlock | Note | Chart
 
 
 def attempt(

@@ -36,7 +36,7 @@ class ByName:
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class StandingResult:
     name: str
     study: str
     run_id: int | None  # None, like all down to `message`, if it never had a plan

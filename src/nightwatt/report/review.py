@@ -12,7 +12,7 @@ from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report.actions import actions
 from nightwatt.report.formats import SYNTHETIC
 from nightwatt.report.page import render, render_plainly
-from nightwatt.report.results import ByName, Result
+from nightwatt.report.results import ByName, StandingResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Review:
     synthetic: bool
     calendar: MarketCalendar
     studies: pl.DataFrame  # what this run did about each study
-    standing: pl.DataFrame  # for each configured study, the fields of a `Result`
+    standing: pl.DataFrame  # for each configured study, the fields of a `StandingResult`
     alerts: pl.DataFrame
     changes: pl.DataFrame
     models: pl.DataFrame
@@ -36,10 +36,10 @@ class Review:
     details: Mapping[str, pl.DataFrame]  # what the tables and charts are made from
 
     @cached_property
-    def results(self) -> list[Result]:
+    def results(self) -> list[StandingResult]:
         tables = ByName(self.details)
         return [
-            Result(**row, today=self.as_of, calendar=self.calendar, tables=tables)
+            StandingResult(**row, today=self.as_of, calendar=self.calendar, tables=tables)
             for row in self.standing.iter_rows(named=True)
         ]
 

@@ -35,7 +35,7 @@ Times = Annotated[
 ]
 
 
-class Schedule(Settings):
+class Timetable(Settings):
     """When `nightwatt serve` starts each flow, on the market's clock."""
 
     nightly: Times = ("05:00",)

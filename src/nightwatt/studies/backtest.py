@@ -15,7 +15,7 @@ _REASONS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Backtest:
+class BacktestResult:
     name: str
     study: str
     span: Days

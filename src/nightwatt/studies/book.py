@@ -118,8 +118,8 @@ class Book:
     def _spot_range(self, product: Product) -> tuple[float, float]:
         """The lowest and highest week's mean, in the files' unit. NaN if the study has no such series."""
         night = self.night
-        if evidence := night.observed.get("gas_price" if product == "gas" else "power_price"):
-            daily = evidence.table(Days(night.as_of - timedelta(364), night.as_of), 1).reshape(-1, 7)
+        if history := night.observed.get("gas_price" if product == "gas" else "power_price"):
+            daily = history.table(Days(night.as_of - timedelta(364), night.as_of), 1).reshape(-1, 7)
             weekly = np.ma.masked_invalid(daily).mean(axis=1).compressed() / self._traded_per_case_mw(product)
             if len(weekly):
                 return weekly.min(), weekly.max()

@@ -11,7 +11,7 @@ import polars as pl
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.models import ModelSettings
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.outlook import Outlook
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Number, Settings
@@ -40,7 +40,7 @@ class Night:
     as_of: date
     outlook: Outlook
     series: Mapping[str, SeriesSettings]  # by quantity
-    observed: Mapping[str, Evidence]  # by quantity, of `needs` and of `also_observes`
+    observed: Mapping[str, History]  # by quantity, of `needs` and of `also_observes`
     earlier: Mapping[str, pl.DataFrame]  # by the tables of `recalls`, with each row's `as_of`
     contracts: Mapping[str, pl.DataFrame]  # by the keys of `contract_files`
     notes: tuple[str, ...] = ()  # what to know about the models

@@ -7,7 +7,7 @@ from datetime import date
 from typing import ClassVar
 
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.studies.night import Night
 
 
@@ -50,7 +50,7 @@ class Replay(ABC):
         turn: Round,
         team: tuple[str, ...],
         night: Night,
-        actual: Mapping[str, Evidence],
+        actual: Mapping[str, History],
         carried: Mapping[str, str],
     ) -> dict[str, Score]:
         """Decides on `night` alone, and settles against `actual`, which is by quantity like

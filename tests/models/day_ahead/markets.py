@@ -31,19 +31,19 @@ def heat(temperatures, seed=3):
     return 40 + 5 * np.maximum(15 - temperatures, 0) - 10 * is_sunday + weather(len(temperatures), seed, 0.9)
 
 
-def days_ahead(evidence, count):
-    return Days(evidence.known.end, evidence.known.end + timedelta(count))
+def days_ahead(history, count):
+    return Days(history.known.end, history.known.end + timedelta(count))
 
 
-def fitted(kind, evidence):
-    return kind.fit(evidence, kind.default_history_days)
+def fitted(kind, history):
+    return kind.fit(history, kind.default_history_days)
 
 
-def draw(model, evidence, days=1, paths=500):
+def draw(model, history, days=1, paths=500):
     shocks = np.random.default_rng(0).standard_normal((paths, days, model.shocks_per_day))
-    return model.simulate(evidence, days_ahead(evidence, days), shocks, {})[evidence.kind]
+    return model.simulate(history, days_ahead(history, days), shocks, {})[history.kind]
 
 
-def forecast(model, evidence, days=1):
+def forecast(model, history, days=1):
     shocks = np.zeros((1, days, model.shocks_per_day))
-    return model.simulate(evidence, days_ahead(evidence, days), shocks, {})[evidence.kind][0]
+    return model.simulate(history, days_ahead(history, days), shocks, {})[history.kind][0]

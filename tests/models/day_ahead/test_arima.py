@@ -3,7 +3,7 @@ import pytest
 
 from nightwatt.models.day_ahead import HourlyArima
 from nightwatt.models.day_ahead.seasonal_arima import Lags, Polynomials
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.day_ahead import markets
 
 TRUTH = Polynomials(
@@ -25,7 +25,7 @@ def test_a_fit_recovers_the_coefficients_of_its_own_simulation():
 def test_the_price_model_recovers_the_responses_of_its_own_simulation():
     """The paper has more lags than this truth, and of factors that cancel only the ratio is determined."""
     scaled = TRUTH.continued(np.full(200, np.arcsinh(1)), 0.001 * INNOVATIONS[None])
-    refit = markets.fitted(HourlyArima, evidence_of("power_price", 50 * np.sinh(scaled).reshape(364, 24)))
+    refit = markets.fitted(HourlyArima, history_of("power_price", 50 * np.sinh(scaled).reshape(364, 24)))
     assert refit.arima.polynomials.response(48)[0] == pytest.approx(TRUTH.response(48)[0], abs=0.06)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from nightwatt.errors import InputError
 from nightwatt.models.day_ahead import HeatArima
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.day_ahead import markets
 from tests.models.day_ahead.markets import draw, fitted, forecast
 
@@ -16,7 +16,7 @@ LOAD = markets.heat(TEMPERATURES)
 
 
 def with_temperatures(temperatures, load=LOAD[:DAYS]):
-    return evidence_of("heat_load", load, inputs=(evidence_of("temperature", temperatures),))
+    return history_of("heat_load", load, inputs=(history_of("temperature", temperatures),))
 
 
 @pytest.fixture(scope="module")
@@ -57,8 +57,8 @@ def test_a_forecast_carries_on_from_a_measurement(model):
     whole = with_temperatures(TEMPERATURES)
     overlapping = TEMPERATURES[DAYS - 3 :] + 7 * (np.arange(5)[:, None] < 3)
     inputs = (
-        evidence_of("temperature", TEMPERATURES[:DAYS]),
-        evidence_of("temperature", overlapping, first=whole.known.end - timedelta(3)),
+        history_of("temperature", TEMPERATURES[:DAYS]),
+        history_of("temperature", overlapping, first=whole.known.end - timedelta(3)),
     )
     assert forecast(model, replace(whole, inputs=inputs), 2) == pytest.approx(forecast(model, whole, 2))
 
@@ -81,5 +81,5 @@ def test_a_summer_teaches_no_wild_effect_of_cold():
 @pytest.mark.parametrize("slots", [24, 96])
 def test_a_boiler_that_is_often_off_never_gets_a_negative_load(slots):
     load = np.maximum(markets.weather(14 * slots // 6, seed=5), 0).reshape(56, slots)
-    evidence = evidence_of("heat_load", load)
-    assert draw(fitted(HeatArima, evidence), evidence, days=3).min() == 0
+    history = history_of("heat_load", load)
+    assert draw(fitted(HeatArima, history), history, days=3).min() == 0

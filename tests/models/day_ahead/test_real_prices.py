@@ -6,7 +6,7 @@ import pytest
 
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.models.day_ahead import DayAheadRegression, HourlyArima
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.readers import read_series
 from nightwatt.settings.reading import ReadOptions
 from tests.models.day_ahead.markets import draw, fitted
@@ -33,8 +33,8 @@ def german_prices():
 def test_a_week_of_paths_stays_sane(german_prices, kind, history_days, day):
     span = CALENDAR.midnight(day - timedelta(history_days)), CALENDAR.midnight(day)
     seen = german_prices.filter(pl.col("start").dt.epoch("s").is_between(*span, closed="left"))
-    evidence = Evidence("power", "power_price", seen, CALENDAR, day - timedelta(1))
-    paths = draw(fitted(kind, evidence), evidence, days=7, paths=100)
+    history = History("power", "power_price", seen, CALENDAR, day - timedelta(1))
+    paths = draw(fitted(kind, history), history, days=7, paths=100)
     recent = seen["value"].to_numpy()[-24 * 28 :]
     assert np.abs(paths).max() <= 2 * seen["value"].abs().max()
     assert recent.min() < np.median(paths[:, 0]) < recent.max()

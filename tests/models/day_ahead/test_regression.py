@@ -9,7 +9,7 @@ from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.day_ahead import DayAheadRegression
 from nightwatt.models.day_ahead.network import Network
 from nightwatt.models.day_ahead.ridge import Ridge
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.day_ahead import markets
 from tests.models.day_ahead.markets import draw, fitted, forecast
 
@@ -19,7 +19,7 @@ PRICES = markets.prices(DAYS + 1) - 3 * (WIND_GW - 20)
 
 
 def with_wind(wind_gw, days=DAYS):
-    return evidence_of("power_price", PRICES[:days], inputs=(evidence_of("generation", wind_gw),))
+    return history_of("power_price", PRICES[:days], inputs=(history_of("generation", wind_gw),))
 
 
 @pytest.fixture(scope="module")
@@ -51,9 +51,9 @@ def test_days_left_out_show_that_noise_cannot_be_forecast(learner):
 
 
 def test_a_fit_recovers_the_forecasts_and_errors_of_its_own_simulation():
-    evidence = evidence_of("power_price", markets.prices(DAYS))
-    truth = fitted(DayAheadRegression, evidence)
-    simulated = evidence_of("power_price", draw(truth, evidence, days=2 * DAYS, paths=1)[0])
+    history = history_of("power_price", markets.prices(DAYS))
+    truth = fitted(DayAheadRegression, history)
+    simulated = history_of("power_price", draw(truth, history, days=2 * DAYS, paths=1)[0])
     refit = fitted(DayAheadRegression, simulated)
     assert np.corrcoef(refit.surprises(simulated), truth.surprises(simulated))[0, 1] > 0.9
     assert np.mean(refit.without_inputs.errors.usual) == pytest.approx(
@@ -71,9 +71,9 @@ def test_a_fit_recovers_what_wind_does_to_the_price(model):
 
 def test_the_bands_cover_nine_in_ten_prices_of_new_days():
     prices = markets.prices(DAYS + 100)
-    model, covered = fitted(DayAheadRegression, evidence_of("power_price", prices[:DAYS])), []
+    model, covered = fitted(DayAheadRegression, history_of("power_price", prices[:DAYS])), []
     for day in range(DAYS, DAYS + 100):
-        low, high = np.quantile(draw(model, evidence_of("power_price", prices[:day])), [0.05, 0.95], axis=0)
+        low, high = np.quantile(draw(model, history_of("power_price", prices[:day])), [0.05, 0.95], axis=0)
         covered.append((low <= prices[day]) & (prices[day] <= high))
     assert 0.85 < np.mean(covered) < 0.95
 
@@ -99,7 +99,7 @@ def test_a_holiday_is_priced_like_a_sunday():
     calendar, days = MarketCalendar("UTC", holidays="DE"), Days(date(2020, 1, 6), date(2022, 5, 26))
     is_weekday_holiday = calendar.is_holiday(days) & (np.arange(len(days)) % 7 < 5)
     prices = markets.prices(len(days)) - 20 * is_weekday_holiday[:, None]
-    before_ascension = evidence_of("power_price", prices, days.first, calendar)
+    before_ascension = history_of("power_price", prices, days.first, calendar)
     model = fitted(DayAheadRegression, before_ascension)
     assert forecast(model, before_ascension).mean() == pytest.approx(60 - 20, abs=4)
 

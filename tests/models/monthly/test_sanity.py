@@ -9,12 +9,12 @@ import pytest
 from nightwatt import InputError
 from nightwatt.market_calendar import Days, MarketCalendar, next_month
 from nightwatt.models import ModelSettings
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.fitting import sound_fit
+from nightwatt.models.history import History
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.readers import read_series
 from nightwatt.settings.reading import ReadOptions
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.shared_files import shared
 
 KINDS = {
@@ -33,35 +33,35 @@ HISTORIES = {
 }
 
 
-def evidence_for(name, table):
+def history_for(name, table):
     kind = KINDS[name]
-    drivers = {"power_price": evidence_of("power_price", table[::-1])} if kind == "gas_price" else {}
-    return evidence_of(kind, table if kind == "power_price" else np.abs(table), drivers=drivers)
+    drivers = {"power_price": history_of("power_price", table[::-1])} if kind == "gas_price" else {}
+    return history_of(kind, table if kind == "power_price" else np.abs(table), drivers=drivers)
 
 
-@pytest.mark.parametrize("history", HISTORIES)
+@pytest.mark.parametrize("measured", HISTORIES)
 @pytest.mark.parametrize("name", KINDS)
-def test_a_model_stays_sane_keeps_the_known_and_sees_no_later_shock(name, history):
-    evidence = evidence_for(name, HISTORIES[history])
-    fitted = sound_fit(ModelSettings(name=name), evidence)
+def test_a_model_stays_sane_keeps_the_known_and_sees_no_later_shock(name, measured):
+    history = history_for(name, HISTORIES[measured])
+    fitted = sound_fit(ModelSettings(name=name), history)
     model = type(fitted).load(fitted.store())
     assert model == fitted
-    assert np.isfinite(list(model.diagnose(evidence).values())).all()
+    assert np.isfinite(list(model.diagnose(history).values())).all()
 
-    days = Days(evidence.as_of - timedelta(2), evidence.as_of + timedelta(40))
+    days = Days(history.as_of - timedelta(2), history.as_of + timedelta(40))
     shocks = np.random.default_rng(1).standard_normal((50, 42, model.shocks_per_day))
     shocks[1, :20] = shocks[0, :20]
-    paths = model.simulate(evidence, days, shocks, {"power_price": np.full((50, 42, 1), 50.0)})[evidence.kind]
+    paths = model.simulate(history, days, shocks, {"power_price": np.full((50, 42, 1), 50.0)})[history.kind]
     assert np.abs(paths).max() < 1000
-    assert evidence.kind == "power_price" or paths.min() >= 0
+    assert history.kind == "power_price" or paths.min() >= 0
     assert paths[0, :20] == pytest.approx(paths[1, :20])
-    assert paths[7, :2].mean(axis=1) == pytest.approx(evidence.table(days, 1)[:2, 0])
+    assert paths[7, :2].mean(axis=1) == pytest.approx(history.table(days, 1)[:2, 0])
 
 
 @pytest.mark.parametrize("name", ["arima_garch", "seasonal_arima", "dynamic_regression"])
 def test_too_short_a_history_is_named(name):
     with pytest.raises(InputError, match=r"has 30 whole days .* needs 56"):
-        sound_fit(ModelSettings(name=name), evidence_for(name, HISTORIES["eight weeks"][:30]))
+        sound_fit(ModelSettings(name=name), history_for(name, HISTORIES["eight weeks"][:30]))
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_the_crisis_gives_wide_but_finite_scenarios(models, as_of):
             read_series(shared(f"data/prices/{file}"), ReadOptions(series=label)).values for file in files
         ]
         values = pl.concat(frames).filter(pl.col("start").dt.date() < as_of)
-        return Evidence(kind, kind, values, MarketCalendar(holidays="DE"), as_of, **others)
+        return History(kind, kind, values, MarketCalendar(holidays="DE"), as_of, **others)
 
     power = real(
         "power_price", "Day Ahead", *(f"energycharts_de_hourly_{year}_english.csv" for year in (2021, 2022))
@@ -86,13 +86,13 @@ def test_the_crisis_gives_wide_but_finite_scenarios(models, as_of):
         drivers={"power_price": power},
     )
     fitted = {
-        evidence.kind: Fitted(sound_fit(ModelSettings(name=name), evidence), evidence)
-        for name, evidence in zip(models, (power, gas), strict=True)
+        history.kind: Fitted(sound_fit(ModelSettings(name=name), history), history)
+        for name, history in zip(models, (power, gas), strict=True)
     }
     fan = Outlook(fitted, power.calendar, 0).fan(next_month(as_of), 500, 12)
     assert fan["gas_price"].min() > 0
-    for evidence in (power, gas):
-        means = fan.node_hours @ fan[evidence.kind] / fan.node_hours.sum(axis=1)
-        last_month = evidence.history(1, 28)[1].mean()
+    for history in (power, gas):
+        means = fan.node_hours @ fan[history.kind] / fan.node_hours.sum(axis=1)
+        last_month = history.unbroken(1, 28)[1].mean()
         assert 0.4 * last_month < means.mean() < 2.5 * last_month
         assert 0.04 * last_month < means.std() < 1.5 * last_month

@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 
 from nightwatt.market_calendar import Days
 from nightwatt.models.monthly.arima_garch import ArimaGarch
-from tests.evidence import evidence_of
+from tests.histories import history_of
 
 RNG = np.random.default_rng(0)
 WEATHER = lfilter([1], [1, -0.5], RNG.standard_normal((730, 1)), axis=0)
@@ -19,11 +19,11 @@ CALM = 60 * (1 + 0.15 * WEATHER + SHAPES)
 
 def next_month(prices):
     """Paths by days by hours."""
-    evidence = evidence_of("power_price", prices)
-    model = ArimaGarch.fit(evidence, 730)
+    history = history_of("power_price", prices)
+    model = ArimaGarch.fit(history, 730)
     shocks = np.random.default_rng(1).standard_normal((400, 47, model.shocks_per_day))
-    ahead = Days(evidence.as_of, evidence.as_of + timedelta(47))
-    return model.simulate(evidence, ahead, shocks, {})["power_price"][:, 17:]
+    ahead = Days(history.as_of, history.as_of + timedelta(47))
+    return model.simulate(history, ahead, shocks, {})["power_price"][:, 17:]
 
 
 def spread(paths):

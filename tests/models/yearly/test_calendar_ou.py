@@ -7,10 +7,10 @@ from scipy.signal import lfilter
 from nightwatt.models.yearly.calendar_ou import CalendarOu
 from nightwatt.models.yearly.day_pattern import DayPattern
 from nightwatt.models.yearly.echo import Echo
-from nightwatt.models.yearly.history import distinct_history
+from nightwatt.models.yearly.past_days import distinct_days
 from nightwatt.models.yearly.reversion import Reversion
 from nightwatt.models.yearly.season import Season
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.yearly.years import assert_alike, days_from, real, shocks_for, simulated
 
 
@@ -44,11 +44,11 @@ def test_it_recovers_the_parameters_of_its_own_simulation():
     echo = Echo(strength=0.3, persistence=0.5)
     reversion = Reversion(half_life=3, slow_half_life=40, slow_share=0.4, echo=echo)
     truth = CalendarOu(history_days=1, floor=0, keeps_holidays=True, pattern=pattern, reversion=reversion)
-    start = evidence_of("power_price", np.full((1, 24), 50))
+    start = history_of("power_price", np.full((1, 24), 50))
     days = days_from(start.as_of, 7305)
     (table,) = simulated(truth, start, days, 1)["power_price"]
 
-    model = CalendarOu.fit(evidence_of("power_price", table, days.first), len(days))
+    model = CalendarOu.fit(history_of("power_price", table, days.first), len(days))
     assert model.reversion.half_life == pytest.approx(3, rel=0.15)
     assert model.reversion.slow_half_life == pytest.approx(40, rel=0.2)
     assert model.reversion.slow_share == pytest.approx(0.4, abs=0.05)
@@ -60,36 +60,36 @@ def test_it_recovers_the_parameters_of_its_own_simulation():
 
 @pytest.mark.parametrize("series", ["old_prices", "german_load", "flensburg", "hospital", "school_heat"])
 def test_simulated_years_are_like_the_history(series):
-    evidence = real(series, "2016-11-14")
-    model = CalendarOu.fit(evidence, 730)
-    past, history = distinct_history(evidence, 24, 730)
-    days = days_from(evidence.known.end, 365)
-    paths = simulated(model, evidence, days, 60)[evidence.kind]
+    history = real(series, "2016-11-14")
+    model = CalendarOu.fit(history, 730)
+    past, measured = distinct_days(history, 24, 730)
+    days = days_from(history.known.end, 365)
+    paths = simulated(model, history, days, 60)[history.kind]
     lags = {1: 0.03, 6: 0.07, 24: 0.07, 168: 0.1}
-    assert_alike(past, history, days, paths, mean=0.03, spread=0.06, shape=0.1, season=0.3, lags=lags)
-    assert evidence.kind == "power_price" or paths.min() >= 0
+    assert_alike(past, measured, days, paths, mean=0.03, spread=0.06, shape=0.1, season=0.3, lags=lags)
+    assert history.kind == "power_price" or paths.min() >= 0
 
 
 def test_a_typical_year_keeps_its_days_and_still_gives_noise_around_them():
-    evidence = real("school", "2016-11-14")
-    model = CalendarOu.fit(evidence, 730)
+    history = real("school", "2016-11-14")
+    model = CalendarOu.fit(history, 730)
     days = days_from(date(2017, 1, 1), 365)
-    table = evidence.table(days, 24)
-    assert (simulated(model, evidence, days, 2)["power_load"] == table).all()
-    noisy = model.recursion(evidence, days).run(shocks_for(model, days, 30))
+    table = history.table(days, 24)
+    assert (simulated(model, history, days, 2)["power_load"] == table).all()
+    noisy = model.recursion(history, days).run(shocks_for(model, days, 30))
     assert noisy.mean() == pytest.approx(table.mean(), rel=0.02)
     assert noisy.std() == pytest.approx(table.std(), rel=0.05)
     assert noisy.std(axis=0).mean() > 0.1 * table.std()
-    assert model.diagnose(evidence)["observations"] == 8760
+    assert model.diagnose(history)["observations"] == 8760
 
 
 @pytest.mark.parametrize("fitted_as_of", ["2020-12-31", "2022-08-31"])
 def test_the_peak_of_the_crisis_fades_however_old_the_fit(fitted_as_of):
-    then, evidence = real("prices", fitted_as_of), real("prices", "2022-08-31")
+    then, history = real("prices", fitted_as_of), real("prices", "2022-08-31")
     model = CalendarOu.fit(then, 730)
-    _, history = evidence.history(24, 730)
-    paths = simulated(model, evidence, days_from(evidence.known.end, 365), 60)["power_price"]
-    assert paths[:, 0].mean() > 2 * history.mean()
-    assert 0 < paths[:, -90:].mean() < history[-90:].mean()
-    assert then.history(24, 730)[1].min() <= paths.min() < 0
-    assert paths.max() < 2 * history.max()
+    _, measured = history.unbroken(24, 730)
+    paths = simulated(model, history, days_from(history.known.end, 365), 60)["power_price"]
+    assert paths[:, 0].mean() > 2 * measured.mean()
+    assert 0 < paths[:, -90:].mean() < measured[-90:].mean()
+    assert then.unbroken(24, 730)[1].min() <= paths.min() < 0
+    assert paths.max() < 2 * measured.max()

@@ -3,7 +3,7 @@ import pytest
 
 from nightwatt.models.yearly.level import level_deviation
 from nightwatt.models.yearly.recursion import Recursion
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.yearly.years import real
 
 
@@ -14,7 +14,7 @@ def around_30(scale):
 
 
 def of_yearly_means(*means):
-    return evidence_of("gas_price", np.repeat(means, 365))
+    return history_of("gas_price", np.repeat(means, 365))
 
 
 def test_it_is_the_usual_change_from_year_to_year():

@@ -11,7 +11,7 @@ import pytest
 from nightwatt.errors import InputError
 from nightwatt.models import MODELS
 from nightwatt.models.yearly.recursion import TABLE_SCORES
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.yearly.years import days_from, real, shocks_for, simulated
 
 CASES = [
@@ -25,8 +25,8 @@ each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case[1])
 
 @cache
 def fitted(name, series, as_of):
-    evidence = real(series, as_of)
-    return MODELS[name].fit(evidence, 365), evidence
+    history = real(series, as_of)
+    return MODELS[name].fit(history, 365), history
 
 
 @each_case
@@ -38,51 +38,51 @@ def test_a_stored_model_is_small_and_loads_as_it_was(case):
 
 @each_case
 def test_a_diagnosis_has_the_aic_and_the_tests(case):
-    model, evidence = fitted(*case)
-    figures = model.diagnose(evidence)
+    model, history = fitted(*case)
+    figures = model.diagnose(history)
     assert {"aic", "adf_p", "phillips_perron_p", "ljung_box_p"} <= set(figures)
     assert np.isfinite(list(figures.values())).all()
 
 
 @each_case
 def test_a_day_depends_on_no_later_shock(case):
-    model, evidence = fitted(*case)
-    days = days_from(evidence.known.end, 20)
+    model, history = fitted(*case)
+    days = days_from(history.known.end, 20)
     shocks = shocks_for(model, days, 2)
     shocks[1, :10] = shocks[0, :10]
-    one, other = model.simulate(evidence, days, shocks, {})[evidence.kind]
+    one, other = model.simulate(history, days, shocks, {})[history.kind]
     assert np.array_equal(one[:10], other[:10])
     assert not np.array_equal(one[10], other[10])
 
 
 @each_case
 def test_known_days_keep_their_values_and_gaps_among_them_are_filled(case):
-    model, evidence = fitted(*case)
-    days = days_from(evidence.known.end - timedelta(9), 12)
+    model, history = fitted(*case)
+    days = days_from(history.known.end - timedelta(9), 12)
     gap = pl.col("start").dt.date() == days.first + timedelta(3)
-    evidence = replace(evidence, values=evidence.values.filter(~gap))
-    paths, table = simulated(model, evidence, days, 2)[evidence.kind], evidence.table(days, model.slots)
+    history = replace(history, values=history.values.filter(~gap))
+    paths, table = simulated(model, history, days, 2)[history.kind], history.table(days, model.slots)
     assert np.isnan(table[:9]).any()
     assert np.isfinite(paths).all()
     assert (paths == table)[:, np.isfinite(table)].all()
 
 
 @each_case
-def test_the_state_follows_the_newest_evidence_and_fades(case):
-    model, evidence = fitted(*case)
-    days = days_from(evidence.known.end, 365)
+def test_the_state_follows_the_newest_history_and_fades(case):
+    model, history = fitted(*case)
+    days = days_from(history.known.end, 365)
     is_new = pl.col("start").dt.date() >= days.first - timedelta(5)
-    higher = replace(evidence, values=evidence.values.with_columns(pl.col("value") * (1 + is_new)))
-    rise = model.recursion(higher, days).centre - model.recursion(evidence, days).centre
+    higher = replace(history, values=history.values.with_columns(pl.col("value") * (1 + is_new)))
+    rise = model.recursion(higher, days).centre - model.recursion(history, days).centre
     assert rise[0, 0] > 0
     assert abs(rise[-1, 0]) < rise[0, 0] / 1000
 
 
 @each_case
 def test_a_plain_loop_over_the_arrays_gives_the_simulation(case):
-    model, evidence = fitted(*case)
-    days = days_from(evidence.known.end, 6)
-    shocks, arrays = shocks_for(model, days, 1), model.recursion(evidence, days)
+    model, history = fitted(*case)
+    days = days_from(history.known.end, 6)
+    shocks, arrays = shocks_for(model, days, 1), model.recursion(history, days)
     y, e = np.zeros(len(arrays.ar)), np.zeros(len(arrays.ma))
     x, echo = [], np.zeros(arrays.centre.shape[1])
     for centre, scale, shock in zip(arrays.centre.flat, arrays.scale.flat, shocks.flat, strict=True):
@@ -96,7 +96,7 @@ def test_a_plain_loop_over_the_arrays_gives_the_simulation(case):
         "exp": lambda: np.exp(x),
         "table": lambda: np.interp(x, TABLE_SCORES, arrays.table),
     }
-    assert model.simulate(evidence, days, shocks, {})[evidence.kind].ravel() == pytest.approx(
+    assert model.simulate(history, days, shocks, {})[history.kind].ravel() == pytest.approx(
         links[arrays.link]()
     )
 
@@ -104,13 +104,13 @@ def test_a_plain_loop_over_the_arrays_gives_the_simulation(case):
 @pytest.mark.parametrize("case", [CASES[0], *CASES[2:]], ids=lambda case: case[1])
 def test_eight_weeks_give_a_sane_year(case):
     name, series, as_of = case
-    evidence = real(series, as_of)
-    model = MODELS[name].fit(evidence, 56)
-    _, history = evidence.history(model.slots, 56)
-    paths = simulated(model, evidence, days_from(evidence.known.end, 365), 50)[evidence.kind]
-    assert paths.mean() == pytest.approx(history.mean(), rel=0.05)
-    assert paths.std() == pytest.approx(history.std(), rel=0.15)
-    assert paths.min() >= min(history.min(), 0)
+    history = real(series, as_of)
+    model = MODELS[name].fit(history, 56)
+    _, measured = history.unbroken(model.slots, 56)
+    paths = simulated(model, history, days_from(history.known.end, 365), 50)[history.kind]
+    assert paths.mean() == pytest.approx(measured.mean(), rel=0.05)
+    assert paths.std() == pytest.approx(measured.std(), rel=0.15)
+    assert paths.min() >= min(measured.min(), 0)
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_eight_weeks_give_a_sane_year(case):
 )
 def test_too_short_a_history_is_told_what_it_needs(name, kind, days, needed):
     with pytest.raises(InputError, match=f"has {days} whole days .* needs {needed}"):
-        MODELS[name].fit(evidence_of(kind, np.ones((days, 24))), 730)
+        MODELS[name].fit(history_of(kind, np.ones((days, 24))), 730)
 
 
 @pytest.mark.parametrize(
@@ -136,7 +136,7 @@ def test_too_short_a_history_is_told_what_it_needs(name, kind, days, needed):
     ],
 )
 def test_a_constant_stays_constant(name, kind, value):
-    evidence = evidence_of(kind, np.full((400, 24), value))
-    model = MODELS[name].fit(evidence, 730)
-    assert np.isfinite(list(model.diagnose(evidence).values())).all()
-    assert np.allclose(simulated(model, evidence, days_from(evidence.as_of, 30), 3)[kind], value, atol=1e-6)
+    history = history_of(kind, np.full((400, 24), value))
+    model = MODELS[name].fit(history, 730)
+    assert np.isfinite(list(model.diagnose(history).values())).all()
+    assert np.allclose(simulated(model, history, days_from(history.as_of, 30), 3)[kind], value, atol=1e-6)

@@ -11,7 +11,7 @@ from nightwatt.models.yearly.shapes import Shapes, draw_spikes
 from nightwatt.models.yearly.trend import Trend
 from nightwatt.models.yearly.varma import Varma
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
-from tests.evidence import UTC_CALENDAR, evidence_of
+from tests.histories import UTC_CALENDAR, history_of
 from tests.models.yearly.years import assert_alike, days_from, real, shocks_for, simulated
 
 KINDS = ("power_price", "power_load", "heat_load")
@@ -23,18 +23,18 @@ def utility(as_of, prices="old_prices", power="german_load", heat="flensburg"):
 
 
 def synthetic(tables, first=date(2020, 1, 6)):
-    loads = {kind: evidence_of(kind, tables[kind], first) for kind in KINDS[1:]}
-    return evidence_of("power_price", tables["power_price"], first, drivers=loads)
+    loads = {kind: history_of(kind, tables[kind], first) for kind in KINDS[1:]}
+    return history_of("power_price", tables["power_price"], first, drivers=loads)
 
 
-def tables_of(evidence, days):
-    return {kind: evidence.drivers.get(kind, evidence).table(days, 24) for kind in KINDS}
+def tables_of(history, days):
+    return {kind: history.drivers.get(kind, history).table(days, 24) for kind in KINDS}
 
 
 @pytest.fixture(scope="module")
 def flensburg():
-    evidence = utility("2016-11-14")
-    return VarmaJumps.fit(evidence, VarmaJumps.default_history_days), evidence
+    history = utility("2016-11-14")
+    return VarmaJumps.fit(history, VarmaJumps.default_history_days), history
 
 
 def test_it_recovers_the_parameters_of_its_own_simulation():
@@ -68,11 +68,11 @@ def test_it_recovers_the_parameters_of_its_own_simulation():
 
 @pytest.mark.parametrize("history_days", [365, 1096])
 def test_simulated_years_are_like_the_history(history_days):
-    evidence = utility("2016-11-14")
-    model = VarmaJumps.fit_at_fixed_level(evidence, history_days)
-    past, _ = evidence.drivers["power_load"].history(24, history_days)  # the shortest of the three
-    histories, days = tables_of(evidence, past), days_from(evidence.as_of, 365)
-    years = simulated(model, evidence, days, 60)
+    history = utility("2016-11-14")
+    model = VarmaJumps.fit_at_fixed_level(history, history_days)
+    past, _ = history.drivers["power_load"].unbroken(24, history_days)  # the shortest of the three
+    histories, days = tables_of(history, past), days_from(history.as_of, 365)
+    years = simulated(model, history, days, 60)
     limits = {"mean": 0.04, "spread": 0.06, "shape": 0.15, "season": 0.2}
     lags = {1: 0.03, 6: 0.1, 24: 0.1, 168: 0.1}
     for kind in KINDS:
@@ -89,49 +89,49 @@ def test_a_stored_model_is_small_and_loads_as_it_was(flensburg):
 
 
 def test_a_diagnosis_tests_each_series(flensburg):
-    model, evidence = flensburg
-    figures = model.diagnose(evidence)
+    model, history = flensburg
+    figures = model.diagnose(history)
     tests = ("adf_p", "phillips_perron_p", "ljung_box_p", "turning_point_p", "difference_sign_p")
     assert {"aic", *(of + test for of in ("", "power_load_", "heat_load_") for test in tests)} <= set(figures)
     assert np.isfinite(list(figures.values())).all()
 
 
 def test_a_day_depends_on_no_later_shock(flensburg):
-    model, evidence = flensburg
-    days = days_from(evidence.as_of, 20)
+    model, history = flensburg
+    days = days_from(history.as_of, 20)
     shocks = shocks_for(model, days, 2)
     shocks[1, :10] = shocks[0, :10]
-    for one, other in model.simulate(evidence, days, shocks, {}).values():
+    for one, other in model.simulate(history, days, shocks, {}).values():
         assert np.array_equal(one[:10], other[:10])
         assert not np.array_equal(one[10], other[10])
 
 
 def test_each_series_keeps_its_own_known_days(flensburg):
-    model, evidence = flensburg
-    evidence = replace(evidence, drivers={**evidence.drivers, "heat_load": real("flensburg", "2016-11-11")})
-    days = days_from(evidence.as_of - timedelta(5), 8)
-    years, tables = simulated(model, evidence, days, 5), tables_of(evidence, days)
+    model, history = flensburg
+    history = replace(history, drivers={**history.drivers, "heat_load": real("flensburg", "2016-11-11")})
+    days = days_from(history.as_of - timedelta(5), 8)
+    years, tables = simulated(model, history, days, 5), tables_of(history, days)
     for kind, known in zip(KINDS, (6, 5, 2), strict=True):
         assert (years[kind][:, :known] == tables[kind][:known]).all()
         assert (years[kind][:, known:].std(axis=0) > 0).all()
 
 
 def test_typical_years_keep_their_days_and_do_not_move_the_price():
-    evidence, other = (
+    history, other = (
         utility("2016-11-14", power=name, heat="school_heat") for name in ("hospital", "school")
     )
-    days = days_from(evidence.as_of, 365)
-    years, others = (simulated(VarmaJumps.fit(each, 365), each, days, 3) for each in (evidence, other))
-    assert all((years[kind] == tables_of(evidence, days)[kind]).all() for kind in KINDS[1:])
+    days = days_from(history.as_of, 365)
+    years, others = (simulated(VarmaJumps.fit(each, 365), each, days, 3) for each in (history, other))
+    assert all((years[kind] == tables_of(history, days)[kind]).all() for kind in KINDS[1:])
     assert np.array_equal(years["power_price"], others["power_price"])
 
 
 @pytest.mark.parametrize("fitted_as_of", ["2020-12-31", "2022-08-31"])
 def test_the_peak_of_the_crisis_fades_however_old_the_fit(fitted_as_of):
     model = VarmaJumps.fit_at_fixed_level(utility(fitted_as_of, "prices", "hospital"), 1096)
-    evidence = utility("2022-08-31", "prices", "hospital")
-    years = simulated(model, evidence, days_from(evidence.known.end, 365), 60)
-    (_, prices), (_, heat) = (each.history(24, 1096) for each in (evidence, evidence.drivers["heat_load"]))
+    history = utility("2022-08-31", "prices", "hospital")
+    years = simulated(model, history, days_from(history.known.end, 365), 60)
+    (_, prices), (_, heat) = (each.unbroken(24, 1096) for each in (history, history.drivers["heat_load"]))
     paths = years["power_price"]
     assert paths[:, 0].mean() > paths[:, 1:].mean()
     assert 0 < paths[:, -90:].mean() < prices[-90:].mean()
@@ -144,8 +144,8 @@ def test_shapes_survive_daily_means_around_zero_and_loads_that_are_off():
     prices = rng.normal(0, 5, (365, 1)) + 20 * WAVE
     prices[100] = 20 * WAVE
     heat = np.maximum(rng.normal(0, 1, (365, 1)), 0) * (1 + WAVE)
-    evidence = synthetic({"power_price": prices, "power_load": np.ones((365, 24)), "heat_load": heat})
-    years = simulated(VarmaJumps.fit(evidence, 365), evidence, days_from(evidence.as_of, 365), 20)
+    history = synthetic({"power_price": prices, "power_load": np.ones((365, 24)), "heat_load": heat})
+    years = simulated(VarmaJumps.fit(history, 365), history, days_from(history.as_of, 365), 20)
     assert years["power_price"].mean(axis=(0, 1)) == pytest.approx(20 * WAVE, abs=1)
     assert years["power_price"].max() < 2 * prices.max()
     assert np.allclose(years["power_load"], 1)

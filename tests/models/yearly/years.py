@@ -1,4 +1,4 @@
-"""Real histories as evidence, simulated years, and the figures by which the two are compared."""
+"""Real histories, simulated years, and the figures by which the two are compared."""
 
 from datetime import date, timedelta
 from functools import cache
@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 
 from nightwatt.market_calendar import Days, MarketCalendar, as_timestamps
-from nightwatt.models.evidence import Evidence
-from nightwatt.models.yearly.history import day_types, months
+from nightwatt.models.history import History
+from nightwatt.models.yearly.past_days import day_types, months
 from nightwatt.readers import lay_on_year, read_series
 from nightwatt.settings.reading import ReadOptions
 from tests.shared_files import data_files
@@ -49,7 +49,7 @@ def real(name, as_of, **drivers):
     else:
         end = GERMANY.midnight(as_of + timedelta(kind == "power_price"))
         values = values.filter(pl.col("start") < as_timestamps(np.array([end]))[0])
-    return Evidence(name, kind, values, GERMANY, as_of, drivers)
+    return History(name, kind, values, GERMANY, as_of, drivers)
 
 
 def days_from(first, count):
@@ -60,8 +60,8 @@ def shocks_for(model, days, paths, seed=0):
     return np.random.default_rng(seed).standard_normal((paths, len(days), model.shocks_per_day))
 
 
-def simulated(model, evidence, days, paths):
-    return model.simulate(evidence, days, shocks_for(model, days, paths), {})
+def simulated(model, history, days, paths):
+    return model.simulate(history, days, shocks_for(model, days, paths), {})
 
 
 def autocorrelation(paths, lag):
@@ -76,13 +76,13 @@ def _means_by(groups, paths):
     return np.array([paths[:, groups == group].mean(axis=(0, 1)) for group in np.unique(groups)])
 
 
-def assert_alike(past, history, days, paths, *, mean, spread, shape, season, lags):
+def assert_alike(past, measured, days, paths, *, mean, spread, shape, season, lags):
     """The tolerances of `shape` and `season` are in the history's deviations; `lags` gives each lag's."""
-    assert paths.mean() == pytest.approx(history.mean(), rel=mean)
-    assert paths.std() == pytest.approx(history.std(), rel=spread)
-    shapes = _means_by(day_types(GERMANY, days), paths) - _means_by(day_types(GERMANY, past), history)
-    assert np.abs(shapes).max() < shape * history.std()
-    seasons = (_means_by(months(days), paths) - _means_by(months(past), history)).mean(axis=1)
-    assert np.abs(seasons).max() < season * history.std()
+    assert paths.mean() == pytest.approx(measured.mean(), rel=mean)
+    assert paths.std() == pytest.approx(measured.std(), rel=spread)
+    shapes = _means_by(day_types(GERMANY, days), paths) - _means_by(day_types(GERMANY, past), measured)
+    assert np.abs(shapes).max() < shape * measured.std()
+    seasons = (_means_by(months(days), paths) - _means_by(months(past), measured)).mean(axis=1)
+    assert np.abs(seasons).max() < season * measured.std()
     for lag, tolerance in lags.items():
-        assert autocorrelation(paths, lag) == pytest.approx(autocorrelation(history, lag), abs=tolerance)
+        assert autocorrelation(paths, lag) == pytest.approx(autocorrelation(measured, lag), abs=tolerance)

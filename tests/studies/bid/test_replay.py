@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nightwatt.market_calendar import Days, MarketCalendar, as_timestamps
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.studies.bid.exchange import Exchange
 from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.night import Night
@@ -40,7 +40,7 @@ def play(*days, unit=(ENGINE, BOILER), **tables):
         )
         starts = as_timestamps(CALENDAR.periods(turn.delivery, 1).start)
         actual = {
-            kind: Evidence(
+            kind: History(
                 kind,
                 kind,
                 pl.DataFrame({"start": starts, "hours": 1.0, "value": np.repeat(np.ones(2) * value, 12)}),

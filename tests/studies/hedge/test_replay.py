@@ -15,7 +15,7 @@ from nightwatt.studies.hedge.case import QUANTITIES
 from nightwatt.studies.hedge.nightly import Nightly
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Round
-from tests.evidence import UTC_CALENDAR, evidence_of
+from tests.histories import UTC_CALENDAR, history_of
 
 APRIL, HOURS = Days(date(2020, 4, 1), date(2020, 5, 1)), 720
 NEW_YEAR = date(2020, 1, 1)
@@ -34,16 +34,16 @@ def study(futures=None, **scenarios):
 
 
 def steady(days, **values):
-    return {kind: evidence_of(kind, np.full(days, value), NEW_YEAR) for kind, value in values.items()}
+    return {kind: history_of(kind, np.full(days, value), NEW_YEAR) for kind, value in values.items()}
 
 
 def morning(as_of):
     days = (as_of - NEW_YEAR).days
-    prices = evidence_of("power_price", np.random.default_rng(0).normal(50, 10, days), NEW_YEAR)
+    prices = history_of("power_price", np.random.default_rng(0).normal(50, 10, days), NEW_YEAR)
     observed = {"power_price": prices} | steady(days, **STEADY)
     fitted = {
-        kind: Fitted((Profile if kind in STEADY else ArimaGarch).fit(evidence, 730), evidence)
-        for kind, evidence in observed.items()
+        kind: Fitted((Profile if kind in STEADY else ArimaGarch).fit(history, 730), history)
+        for kind, history in observed.items()
     }
     series = {
         "gas_price": SeriesSettings(kind="gas_price", source=[{"files": "*", "heating_value": "lower"}])

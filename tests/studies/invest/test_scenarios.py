@@ -8,17 +8,17 @@ from nightwatt import InputError
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.settings.toml import parse
 from nightwatt.studies.invest.calibration import Calibration, Prices
-from nightwatt.studies.invest.lattice import PriceProcess, Swings, grow_lattice, walks
+from nightwatt.studies.invest.lattice import PriceProcess, Volatilities, grow_lattice, walks
 from nightwatt.studies.invest.nightly import Nightly
 from nightwatt.studies.invest.seasons import Seasons
-from tests.evidence import UTC_CALENDAR, evidence_of
+from tests.histories import UTC_CALENDAR, history_of
 
-PAPER = PriceProcess((49, 21), (0, 0), Swings(0.275, 0.225, 0.8), Swings(0.301, 0.189, 0.83))
+PAPER = PriceProcess((49, 21), (0, 0), Volatilities(0.275, 0.225, 0.8), Volatilities(0.301, 0.189, 0.83))
 
 
-def covariance(swings, years):
-    correlation = np.array([[1, swings.correlation], [swings.correlation, 1]])
-    return years * np.outer(swings.volatility, swings.volatility) * correlation
+def covariance(volatilities, years):
+    correlation = np.array([[1, volatilities.correlation], [volatilities.correlation, 1]])
+    return years * np.outer(volatilities.volatility, volatilities.volatility) * correlation
 
 
 def test_the_lattice_has_the_probabilities_variances_and_correlation_asked_for():
@@ -44,7 +44,7 @@ def test_mean_prices_rise_as_in_the_paper_or_as_given(change, rise):
 
 
 @pytest.mark.parametrize("keep_mean", [True, False])
-def test_paths_keep_their_node_s_mean_and_have_the_swings_asked_for(keep_mean):
+def test_paths_keep_their_node_s_mean_and_have_the_volatilities_asked_for(keep_mean):
     factors = walks(replace(PAPER, keep_mean=keep_mean), 20_000, 1, 8, np.random.default_rng(0))[:, 0]
     assert factors.mean(axis=0) == pytest.approx(1, abs=0.01)
     assert np.cov(np.log(factors[:, -1]).T) == pytest.approx(covariance(PAPER.paths, 2), rel=0.03)
@@ -52,7 +52,7 @@ def test_paths_keep_their_node_s_mean_and_have_the_swings_asked_for(keep_mean):
 
 def by_year(kind, prices):
     days = Days(date(2026 - len(prices), 1, 1), date(2026, 1, 1))
-    return evidence_of(kind, [prices[day.year - days.first.year] for day in days.dates()], days.first)
+    return history_of(kind, [prices[day.year - days.first.year] for day in days.dates()], days.first)
 
 
 def test_volatilities_and_prices_come_from_the_yearly_means_unless_given():
@@ -88,17 +88,17 @@ def test_each_quarter_takes_last_year_s_load_and_peak_price():
     quarter = np.array([(day.month + 2) // 3 for day in days.dates()])[:, None]
     seasons = Seasons(UTC_CALENDAR, days.end, 4, in_blocks=True)
     assert seasons.periods().hours[:2].tolist() == [65 * 12, 91 * 24 - 65 * 12]  # from April
-    load = seasons.load(evidence_of("heat_load", quarter + 10 * is_peak, days.first), [])
+    load = seasons.load(history_of("heat_load", quarter + 10 * is_peak, days.first), [])
     assert load.tolist() == pytest.approx([12, 2, 13, 3, 14, 4, 11, 1])
-    shape = seasons.price_shape({"power_price": evidence_of("power_price", 50 + 25 * is_peak, days.first)})
+    shape = seasons.price_shape({"power_price": history_of("power_price", 50 + 25 * is_peak, days.first)})
     assert shape[0] / shape[1] == pytest.approx(1.5)
     assert shape @ seasons.periods().hours == pytest.approx(8760)
 
 
 def test_a_load_of_less_than_a_year_is_said_to_be_so():
-    notes, evidence = [], evidence_of("heat_load", np.full(100, 2.0))
+    notes, history = [], history_of("heat_load", np.full(100, 2.0))
     assert (
-        Seasons(MarketCalendar("UTC"), evidence.as_of + timedelta(3), 4, False).load(evidence, notes).tolist()
+        Seasons(MarketCalendar("UTC"), history.as_of + timedelta(3), 4, False).load(history, notes).tolist()
         == [2] * 4
     )
     assert "does not cover a year" in notes[0]

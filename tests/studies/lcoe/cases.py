@@ -5,7 +5,7 @@ import numpy as np
 from nightwatt.models.yearly.echo import Echo
 from nightwatt.models.yearly.recursion import TABLE_SCORES, Recursion
 from nightwatt.studies.lcoe.case import LcoeCase
-from nightwatt.studies.lcoe.years import Years
+from nightwatt.studies.lcoe.years import YearSampler
 
 FINANCE = {"discount_rate": 0.0, "lifetime_years": 10}
 # At a gas price of 30, power costs 120 at the minimum and 60 at the maximum.
@@ -59,4 +59,4 @@ def years(days=20, **options):
         "wind_speed": recursion(0, 0.5, "table", table=6 * np.exp(0.3 * TABLE_SCORES), echo=echo),
     }
     hours = np.r_[1, 0, 2, np.ones(24 * days - 3)]
-    return Years(recursions, hours, **{"seed": 0} | options)
+    return YearSampler(recursions, hours, **{"seed": 0} | options)

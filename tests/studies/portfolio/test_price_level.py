@@ -5,14 +5,14 @@ import pytest
 
 from nightwatt.models.yearly.price_level import PriceLevel
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
-from tests.evidence import evidence_of
+from tests.histories import history_of
 from tests.models.yearly.years import days_from, simulated
 
 FIRST = date(2020, 1, 6)
 
 
 def prices_of(daily, **more):
-    return evidence_of("power_price", np.repeat(daily[:, None], 24, axis=1), FIRST, **more)
+    return history_of("power_price", np.repeat(daily[:, None], 24, axis=1), FIRST, **more)
 
 
 def test_it_recovers_the_volatility_of_a_random_walk():
@@ -28,20 +28,20 @@ def test_a_dear_winter_is_not_a_dear_market():
 
 
 def test_the_level_keeps_its_mean_and_spreads_with_time():
-    evidence = prices_of(np.full(400, 50.0))
+    history = prices_of(np.full(400, 50.0))
     level = PriceLevel(history_days=400, floor=1, season=(0, 0), reference=25, volatility=0.01)
     shocks = np.random.default_rng(0).standard_normal((4000, 365))
-    factors = level.factors(evidence, days_from(evidence.known.end, 365), shocks)
+    factors = level.factors(history, days_from(history.known.end, 365), shocks)
     assert factors.mean(axis=0) == pytest.approx(2, rel=0.01)
     assert np.log(factors[:, [63, -1]]).std(axis=0) == pytest.approx([0.1, 0.2], rel=0.04)
 
 
 def test_prices_stay_at_the_newest_level_and_in_the_paper_s_form_return_to_the_history_s():
     daily = np.repeat([40.0, 40.0, 100.0], 365) + np.random.default_rng(0).normal(0, 4, 1095)
-    loads = {kind: evidence_of(kind, np.ones((1095, 24)), FIRST) for kind in VarmaJumps.companions}
-    evidence = prices_of(daily, drivers=loads)
+    loads = {kind: history_of(kind, np.ones((1095, 24)), FIRST) for kind in VarmaJumps.companions}
+    history = prices_of(daily, drivers=loads)
     moving, fixed = (
-        simulated(fit(evidence, 1095), evidence, days_from(evidence.known.end, 365), 200)["power_price"]
+        simulated(fit(history, 1095), history, days_from(history.known.end, 365), 200)["power_price"]
         for fit in (VarmaJumps.fit, VarmaJumps.fit_at_fixed_level)
     )
     assert moving.mean() == pytest.approx(100, rel=0.1)

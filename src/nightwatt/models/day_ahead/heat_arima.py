@@ -20,9 +20,9 @@ from nightwatt.models.day_ahead import temperature
 from nightwatt.models.day_ahead.horizon import LEAST_DAYS, SHOCKS_PER_DAY, Horizon, recent_hours
 from nightwatt.models.day_ahead.inputs import Input
 from nightwatt.models.day_ahead.parameters import Vector
-from nightwatt.models.day_ahead.seasonal_arima import Lags, SeasonalArima
+from nightwatt.models.day_ahead.seasonal_arima import ArimaProcess, Lags
 from nightwatt.models.diagnostics import unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 
 LAGS = Lags(differences=(1, 24), ar=((1, 2), (24,)), ma=((1, 2, 3), (21, 24, 45, 48, 69)))
@@ -42,27 +42,27 @@ class HeatArima(Model):
     history_days: int
     day_off_effects_mw: Vector
     degree_effects_mw_k: Vector
-    remainder: SeasonalArima
-    weather: SeasonalArima | None
+    remainder: ArimaProcess
+    weather: ArimaProcess | None
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, load = evidence.history(24, history_days, LEAST_DAYS)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, load = history.unbroken(24, history_days, LEAST_DAYS)
         degrees, weather = np.empty((0, *load.shape)), None
-        if evidence.inputs:
-            given = _outdoor(evidence, days)
+        if history.inputs:
+            given = _outdoor(history, days)
             first, end = int(given.is_given.argmax()), given.reach
             days = Days(days.first + timedelta(first), days.first + timedelta(end))
             load, known = load[first:end], given.values[first:end]
             degrees = temperature.heating_degrees(known, before=known[:1])
-            weather = SeasonalArima.fit(known, days.end, temperature.LAGS)
-        regressors = np.concatenate([_days_off(evidence, days), degrees])
+            weather = ArimaProcess.fit(known, days.end, temperature.LAGS)
+        regressors = np.concatenate([_days_off(history, days), degrees])
         effects = _effects(load, regressors)
         return cls(
             history_days=history_days,
             day_off_effects_mw=tuple(effects[:_DAY_OFF_HOURS]),
             degree_effects_mw_k=tuple(effects[_DAY_OFF_HOURS:]),
-            remainder=SeasonalArima.fit(load - np.tensordot(effects, regressors, 1), days.end, LAGS),
+            remainder=ArimaProcess.fit(load - np.tensordot(effects, regressors, 1), days.end, LAGS),
             weather=weather,
         )
 
@@ -70,37 +70,35 @@ class HeatArima(Model):
     def shocks_per_day(self) -> int:
         return SHOCKS_PER_DAY + (24 if self.weather else 0)
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        load = recent_hours(evidence, self.history_days)[1]
+    def diagnose(self, history: History) -> dict[str, float]:
+        load = recent_hours(history, self.history_days)[1]
         count = len(self.day_off_effects_mw) + len(self.degree_effects_mw_k)
-        return self.remainder.diagnose(self._unexplained(evidence), count) | unit_root_tests(
-            load.mean(axis=1)
-        )
+        return self.remainder.diagnose(self._unexplained(history), count) | unit_root_tests(load.mean(axis=1))
 
-    def surprises(self, evidence: Evidence) -> Floats:
-        return self.remainder.surprises(self._unexplained(evidence))
+    def surprises(self, history: History) -> Floats:
+        return self.remainder.surprises(self._unexplained(history))
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        horizon = Horizon(evidence, days, shocks)
-        past, load = recent_hours(evidence, self.history_days)
+        horizon = Horizon(history, days, shocks)
+        past, load = recent_hours(history, self.history_days)
         warmth = -horizon.shocks_ahead[:, :, SHOCKS_PER_DAY:]  # so that every shock raises the load
-        explained, explained_ahead = self._explained(evidence, past, warmth)
+        explained, explained_ahead = self._explained(history, past, warmth)
         remainder = self.remainder.simulate(load - explained, past.end, horizon.hourly_shocks)
         return horizon.paths(explained_ahead + remainder, floor=0)
 
-    def _unexplained(self, evidence: Evidence) -> Floats:
-        past, load = recent_hours(evidence, self.history_days)
-        return load - self._explained(evidence, past, np.zeros((1, 1, 24)))[0]
+    def _unexplained(self, history: History) -> Floats:
+        past, load = recent_hours(history, self.history_days)
+        return load - self._explained(history, past, np.zeros((1, 1, 24)))[0]
 
-    def _explained(self, evidence: Evidence, past: Days, shocks: Floats) -> tuple[Floats, Floats]:
+    def _explained(self, history: History, past: Days, shocks: Floats) -> tuple[Floats, Floats]:
         """On the past days, and on the days after them, whose temperatures `shocks` drive if need be."""
         days = Days(past.first, past.end + timedelta(shocks.shape[1]))
-        days_off = np.tensordot(self.day_off_effects_mw, _days_off(evidence, days), 1)
+        days_off = np.tensordot(self.day_off_effects_mw, _days_off(history, days), 1)
         before, ahead = days_off[: len(past)], days_off[len(past) :]
         if self.weather:
-            known, paths = temperature.completed(self.weather, _outdoor(evidence, days), past, shocks)
+            known, paths = temperature.completed(self.weather, _outdoor(history, days), past, shocks)
             before = before + self._heating(known, before=known[:1])
             ahead = ahead + self._heating(paths, before=known)
         return before, ahead
@@ -109,19 +107,19 @@ class HeatArima(Model):
         return np.tensordot(self.degree_effects_mw_k, temperature.heating_degrees(temperatures, before), 1)
 
 
-def _outdoor(evidence: Evidence, days: Days) -> Input:
-    given = temperature.outdoor(evidence, days)
+def _outdoor(history: History, days: Days) -> Input:
+    given = temperature.outdoor(history, days)
     if (count := given.is_given.sum()) < _LEAST_TEMPERATURE_DAYS:
         raise InputError(
-            f"series '{evidence.series}' has a temperature on {count} days from {days}, and its model needs "
+            f"series '{history.series}' has a temperature on {count} days from {days}, and its model needs "
             f"{_LEAST_TEMPERATURE_DAYS}; add temperature files, or take the temperature out of its inputs"
         )
     return given
 
 
-def _days_off(evidence: Evidence, days: Days) -> Floats:
+def _days_off(history: History, days: Days) -> Floats:
     """Regressors by days by hours."""
-    is_off = evidence.calendar.weekdays(days) == np.array([[5], [6]])
+    is_off = history.calendar.weekdays(days) == np.array([[5], [6]])
     by_hour: Floats = is_off[:, None, :, None] * np.eye(24)[:, None, :]
     return by_hour.reshape(_DAY_OFF_HOURS, len(days), 24)
 

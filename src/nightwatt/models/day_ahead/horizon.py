@@ -9,7 +9,7 @@ from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models.day_ahead.quarters import Quarters
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 LEAST_DAYS = 56
 _LEAST_DAYS_TO_FORECAST = 14
@@ -19,13 +19,13 @@ SHOCKS_PER_DAY = 96
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    evidence: Evidence
+    history: History
     days: Days
     shocks: Floats
 
     @property
     def ahead(self) -> Days:
-        return self.evidence.unknown(self.days)
+        return self.history.unknown(self.days)
 
     @cached_property
     def shocks_ahead(self) -> Floats:
@@ -44,21 +44,21 @@ class Horizon:
     def paths(self, hours_ahead: Floats, floor: float = -np.inf) -> dict[str, Floats]:
         """The known days and then `hours_ahead`, in quarter hours if the newest values are that fine."""
         simulated = hours_ahead
-        if self.evidence.values["hours"][-1] < 1:
-            simulated = Quarters.of(self.evidence).divide(hours_ahead, self._quarterly_shocks)
-        return {self.evidence.kind: self.evidence.after_the_known(self.days, np.maximum(simulated, floor))}
+        if self.history.values["hours"][-1] < 1:
+            simulated = Quarters.of(self.history).divide(hours_ahead, self._quarterly_shocks)
+        return {self.history.kind: self.history.after_the_known(self.days, np.maximum(simulated, floor))}
 
     @property
     def _quarterly_shocks(self) -> Floats:
         return self.shocks_ahead[:, :, :SHOCKS_PER_DAY].reshape(len(self.shocks), len(self.ahead), 24, 4)
 
 
-def recent_hours(evidence: Evidence, most_days: int) -> tuple[Days, Floats]:
+def recent_hours(history: History, most_days: int) -> tuple[Days, Floats]:
     """What a fitted model takes its state from. Unlike a fit, it may reach across a long gap."""
-    days, table = evidence.bridged(24, most_days)
+    days, table = history.bridged(24, most_days)
     if len(days) < _LEAST_DAYS_TO_FORECAST:
         raise InputError(
-            f"series '{evidence.series}' has only the days {days} to forecast from, and its model needs "
+            f"series '{history.series}' has only the days {days} to forecast from, and its model needs "
             f"{_LEAST_DAYS_TO_FORECAST}; add older files"
         )
     return days, table

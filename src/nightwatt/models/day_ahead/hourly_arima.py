@@ -20,9 +20,9 @@ from nightwatt.models.day_ahead.horizon import (
     plausible_range,
     recent_hours,
 )
-from nightwatt.models.day_ahead.seasonal_arima import Lags, SeasonalArima
+from nightwatt.models.day_ahead.seasonal_arima import ArimaProcess, Lags
 from nightwatt.models.diagnostics import unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 
 LAGS = Lags(differences=(1, 24), ar=((1, 2), (23, 24)), ma=((1, 2, 3, 4, 5), (23, 24, 25, 168)))
@@ -35,31 +35,31 @@ class HourlyArima(Model):
 
     history_days: int
     scale_eur_mwh: float
-    arima: SeasonalArima
+    arima: ArimaProcess
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, prices = evidence.history(24, history_days, LEAST_DAYS)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, prices = history.unbroken(24, history_days, LEAST_DAYS)
         scale = max(float(np.median(np.abs(prices))), 1.0)
-        arima = SeasonalArima.fit(np.arcsinh(prices / scale), days.end, LAGS)
+        arima = ArimaProcess.fit(np.arcsinh(prices / scale), days.end, LAGS)
         return cls(history_days=history_days, scale_eur_mwh=scale, arima=arima)
 
     @property
     def shocks_per_day(self) -> int:
         return SHOCKS_PER_DAY
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        x = self._scaled(recent_hours(evidence, self.history_days)[1])
+    def diagnose(self, history: History) -> dict[str, float]:
+        x = self._scaled(recent_hours(history, self.history_days)[1])
         return self.arima.diagnose(x) | unit_root_tests(x.mean(axis=1))
 
-    def surprises(self, evidence: Evidence) -> Floats:
-        return self.arima.surprises(self._scaled(recent_hours(evidence, self.history_days)[1]))
+    def surprises(self, history: History) -> Floats:
+        return self.arima.surprises(self._scaled(recent_hours(history, self.history_days)[1]))
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        horizon = Horizon(evidence, days, shocks)
-        past, prices = recent_hours(evidence, self.history_days)
+        horizon = Horizon(history, days, shocks)
+        past, prices = recent_hours(history, self.history_days)
         x = self.arima.simulate(self._scaled(prices), past.end, horizon.hourly_shocks)
         lowest, highest = self._scaled(np.array(plausible_range(prices)))
         return horizon.paths(self.scale_eur_mwh * np.sinh(np.clip(x, lowest, highest)))

@@ -14,7 +14,7 @@ import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.models.day_ahead.errors import symmetric_root
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 _RECENT_DAYS = 28
 # The pattern and the noise of an hour are shrunk as if by so many days without any of their own.
@@ -29,8 +29,8 @@ class Quarters:
     noise_root: Floats  # quarters by quarters
 
     @classmethod
-    def of(cls, evidence: Evidence) -> Self:
-        table = evidence.history(96, _RECENT_DAYS)[1].reshape(-1, 24, 4)
+    def of(cls, history: History) -> Self:
+        table = history.unbroken(96, _RECENT_DAYS)[1].reshape(-1, 24, 4)
         divided = np.ptp(table, axis=2).any(axis=1)
         table = table[divided] if divided.any() else table
         days, means = len(table), table.mean(axis=2)

@@ -11,7 +11,7 @@ from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.day_ahead.features import LAG_DAYS, Features
 from nightwatt.models.day_ahead.inputs import Input
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 Scales = Mapping[str, float]  # the inputs to use, by series, each with its usual variation
 
@@ -30,10 +30,10 @@ class Record:
     inputs: Mapping[str, Input]
 
     @classmethod
-    def of(cls, evidence: Evidence, days: Days, prices: Floats, days_ahead: int = 0) -> Self:
+    def of(cls, history: History, days: Days, prices: Floats, days_ahead: int = 0) -> Self:
         span = Days(days.first, days.end + timedelta(days_ahead))
-        inputs = {given.series: Input.bridged(given.table(span, 24)) for given in evidence.inputs}
-        return cls(evidence.calendar, days, prices, inputs)
+        inputs = {given.series: Input.bridged(given.table(span, 24)) for given in history.inputs}
+        return cls(history.calendar, days, prices, inputs)
 
     def has(self, scales: Scales, day: date) -> bool:
         return bool(self._have(scales, np.array([(day - self.days.first).days]))[0])

@@ -29,7 +29,7 @@ from nightwatt.models.day_ahead.parameters import Parameters
 from nightwatt.models.day_ahead.record import Record, Scales
 from nightwatt.models.day_ahead.ridge import Ridge
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 
 _HALF_LIFE_DAYS = 1000
@@ -86,11 +86,11 @@ class DayAheadRegression(Model):
     with_inputs: Regression | None
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        record = Record.of(evidence, *evidence.history(24, history_days, LEAST_DAYS))
+    def fit(cls, history: History, history_days: int) -> Self:
+        record = Record.of(history, *history.unbroken(24, history_days, LEAST_DAYS))
         # A measurement ends before the run's date, and would keep the true forecasts from ever being used.
-        ahead = max(evidence.as_of, record.days.end)
-        forecasts = [given for given in evidence.inputs if len(given.values) and given.known.end > ahead]
+        ahead = max(history.as_of, record.days.end)
+        forecasts = [given for given in history.inputs if len(given.values) and given.known.end > ahead]
         scales = {given.series: _variation(record.inputs[given.series].values) for given in forecasts}
         return cls(
             without_inputs=Regression.fit(record, {}),
@@ -101,19 +101,19 @@ class DayAheadRegression(Model):
     def shocks_per_day(self) -> int:
         return SHOCKS_PER_DAY
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
+    def diagnose(self, history: History) -> dict[str, float]:
         """There is no AIC, as there is no likelihood; the mean error out of sample serves its purpose."""
-        record = Record.of(evidence, *recent_hours(evidence, _RECENT_DAYS))
+        record = Record.of(history, *recent_hours(history, _RECENT_DAYS))
         best = self._regressions(record)[0]
         return {
             "inputs_used": float(len(best.input_scales)),
             "left_out_error": float(np.mean(best.errors.usual)),
-            **residual_tests(self.surprises(evidence)),
+            **residual_tests(self.surprises(history)),
             **unit_root_tests(record.prices.mean(axis=1)),
         }
 
-    def surprises(self, evidence: Evidence) -> Floats:
-        record = Record.of(evidence, *recent_hours(evidence, _RECENT_DAYS))
+    def surprises(self, history: History) -> Floats:
+        record = Record.of(history, *recent_hours(history, _RECENT_DAYS))
         by_regression = [
             regression.residuals(record).mean(axis=1) for regression in self._regressions(record)
         ]
@@ -121,10 +121,10 @@ class DayAheadRegression(Model):
         return best
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        horizon = Horizon(evidence, days, shocks)
-        record = Record.of(evidence, *recent_hours(evidence, _RECENT_DAYS), len(horizon.ahead))
+        horizon = Horizon(history, days, shocks)
+        record = Record.of(history, *recent_hours(history, _RECENT_DAYS), len(horizon.ahead))
         regressions, bounds = self._regressions(record), plausible_range(record.prices)
         prices, in_use = np.empty_like(horizon.hourly_shocks), None
         for offset in range(len(horizon.ahead)):
@@ -139,7 +139,7 @@ class DayAheadRegression(Model):
         return horizon.paths(prices)
 
     def _regressions(self, record: Record) -> list[Regression]:
-        """Those whose inputs the evidence still names, the best first."""
+        """Those whose inputs the history still names, the best first."""
         fitted = self.with_inputs, self.without_inputs
         return [each for each in fitted if each and each.input_scales.keys() <= record.inputs.keys()]
 

@@ -106,7 +106,7 @@ class Polynomials(Parameters):
         return type(self)(differences=self.differences, ar=ar, ma=ma)
 
 
-class SeasonalArima(Parameters):
+class ArimaProcess(Parameters):
     """Tables are days by hours. A day's innovations are drawn as the errors of its forecast from midnight."""
 
     polynomials: Polynomials

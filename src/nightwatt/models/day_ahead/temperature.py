@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
 from nightwatt.models.day_ahead.inputs import Input
-from nightwatt.models.day_ahead.seasonal_arima import Lags, SeasonalArima
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.day_ahead.seasonal_arima import ArimaProcess, Lags
+from nightwatt.models.history import History
 
 # A daily cycle that changes slowly, and weather that lasts some days.
 LAGS = Lags(differences=(24,), ar=((1, 2, 3), (24,)), ma=((24,),))
@@ -18,15 +18,15 @@ _HEATING_LIMIT_C, _LIMIT_WIDTH_K = 15.0, 2.0
 _KEPT_AN_HOUR = (0.0, *np.exp(-1 / np.array([6, 24, 96])))  # no inertia, and time constants in hours
 
 
-def outdoor(evidence: Evidence, days: Days) -> Input:
+def outdoor(history: History, days: Days) -> Input:
     """Where inputs overlap the first one listed wins, so a forecast can carry on from a measurement."""
     table = np.full((len(days), 24), np.nan)
-    for given in evidence.inputs:
+    for given in history.inputs:
         table = np.where(np.isnan(table), given.table(days, 24), table)
     return Input.bridged(table)
 
 
-def completed(arima: SeasonalArima, given: Input, past: Days, shocks: Floats) -> tuple[Floats, Floats]:
+def completed(arima: ArimaProcess, given: Input, past: Days, shocks: Floats) -> tuple[Floats, Floats]:
     """The temperatures of the `past` days, and their paths over the days after, which `shocks` drive.
 
     Past days that the inputs do not reach get their expected temperatures.

@@ -22,7 +22,7 @@ from scipy.signal import lfilter
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.models.monthly.day_shapes import DayShapes
 from nightwatt.models.monthly.garch import Garch
@@ -48,9 +48,9 @@ class ArimaGarch(Model):
     shape_persistence: float
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, prices = evidence.history(24, history_days, _LEAST_DAYS)
-        weekdays = evidence.calendar.weekdays(days)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, prices = history.unbroken(24, history_days, _LEAST_DAYS)
+        weekdays = history.calendar.weekdays(days)
         # Estimated on the changes, where a drifting level does not blur them.
         changes = np.diff(prices.mean(axis=1)) / price_size(prices)[1:-1]
         effects = np.linalg.lstsq(np.diff(np.eye(7)[weekdays], axis=0), changes)[0]
@@ -66,23 +66,23 @@ class ArimaGarch(Model):
             persistence=persistence,
             errors=Garch.fit(errors).settling_at(recent_mean(errors**2)),
             lasting=lasting_share(response, errors, past.misses(persistence * month_means(response)[0])),
-            shape_persistence=DayShapes(evidence).persistence,
+            shape_persistence=DayShapes(history).persistence,
         )
 
     @property
     def shocks_per_day(self) -> int:
         return 1 + DayShapes.shocks_per_day
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        return {**unit_root_tests(self._past(evidence).prices), **residual_tests(self.surprises(evidence))}
+    def diagnose(self, history: History) -> dict[str, float]:
+        return {**unit_root_tests(self._past(history).prices), **residual_tests(self.surprises(history))}
 
-    def surprises(self, evidence: Evidence) -> Floats:
-        return self.errors.standardised(self._past(evidence).errors(self.persistence))
+    def surprises(self, history: History) -> Floats:
+        return self.errors.standardised(self._past(history).errors(self.persistence))
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        ahead, past = evidence.unknown(days), self._past(evidence)
+        ahead, past = history.unknown(days), self._past(history)
         shocks = shocks[:, len(days) - len(ahead) :]
         errors = self.errors.continued(past.errors(self.persistence), shocks[:, :, 0])
         left = past.weather[-1] * self.persistence ** np.arange(1, len(ahead) + 1)
@@ -90,13 +90,13 @@ class ArimaGarch(Model):
         growth = np.maximum(1 + _GAIN * weather + self.lasting * errors, 1 / _REACH).cumprod(axis=1)
         size = past.size[-1] * np.c_[np.ones(len(shocks)), growth.clip(1 / _REACH, _REACH)][:, :-1]
         level = past.level[-1] + size - past.size[-1]
-        means = level + size * (np.take(self.weekday_effects, evidence.calendar.weekdays(ahead)) + weather)
-        hourly = DayShapes(evidence).hourly(ahead, means, size, shocks[:, :, 1:], self.shape_persistence)
-        return {evidence.kind: evidence.after_the_known(days, hourly)}
+        means = level + size * (np.take(self.weekday_effects, history.calendar.weekdays(ahead)) + weather)
+        hourly = DayShapes(history).hourly(ahead, means, size, shocks[:, :, 1:], self.shape_persistence)
+        return {history.kind: history.after_the_known(days, hourly)}
 
-    def _past(self, evidence: Evidence) -> "_Past":
-        days, prices = evidence.bridged(24, self.history_days)
-        return _Past.of(prices, np.take(self.weekday_effects, evidence.calendar.weekdays(days)))
+    def _past(self, history: History) -> "_Past":
+        days, prices = history.bridged(24, self.history_days)
+        return _Past.of(prices, np.take(self.weekday_effects, history.calendar.weekdays(days)))
 
 
 @dataclass(frozen=True, eq=False)

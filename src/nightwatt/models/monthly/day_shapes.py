@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.monthly.price_size import price_size
 
 _PAST_DAYS, _WINDOW_DAYS = 400, 28
@@ -26,10 +26,10 @@ class DayShapes:
 
     shocks_per_day = 2  # which day is picked, and how wide it swings
 
-    def __init__(self, evidence: Evidence) -> None:
-        self._calendar = evidence.calendar
-        self._past, table = evidence.bridged(24, _PAST_DAYS)
-        self._day = np.flatnonzero(np.isfinite(evidence.table(self._past, 24).sum(axis=1)))
+    def __init__(self, history: History) -> None:
+        self._calendar = history.calendar
+        self._past, table = history.bridged(24, _PAST_DAYS)
+        self._day = np.flatnonzero(np.isfinite(history.table(self._past, 24).sum(axis=1)))
         means, sizes = table[self._day].mean(axis=1, keepdims=True), price_size(table)[self._day, None]
         self._shapes = (table[self._day] - means) / np.hypot(sizes, means)
         self._spread = self._shapes[:, _PEAK].mean(axis=1)

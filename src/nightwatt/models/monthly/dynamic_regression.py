@@ -18,7 +18,7 @@ from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.models.monthly.garch import Garch
 
@@ -42,8 +42,8 @@ class DynamicRegression(Model):
     aic: float
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        gas, power = _log_gas_and_power(evidence, _days_to_fit(evidence, history_days))
+    def fit(cls, history: History, history_days: int) -> Self:
+        gas, power = _log_gas_and_power(history, _days_to_fit(history, history_days))
         scale = max(float(np.median(np.abs(power))), 1.0)
         candidates = [
             cls._least_squares(gas, np.arcsinh(power / scale), lags, random_walk, history_days, scale)
@@ -89,16 +89,16 @@ class DynamicRegression(Model):
     def shocks_per_day(self) -> int:
         return 1
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        gas = self._past(evidence)[0]
-        tests = residual_tests(self.errors.standardised(self._residuals(evidence)))
+    def diagnose(self, history: History) -> dict[str, float]:
+        gas = self._past(history)[0]
+        tests = residual_tests(self.errors.standardised(self._residuals(history)))
         return {"aic": self.aic, **unit_root_tests(gas), **tests}
 
-    def _past(self, evidence: Evidence) -> tuple[Floats, Floats]:
-        return _log_gas_and_power(evidence, evidence.bridged(1, self.history_days)[0])
+    def _past(self, history: History) -> tuple[Floats, Floats]:
+        return _log_gas_and_power(history, history.bridged(1, self.history_days)[0])
 
-    def _residuals(self, evidence: Evidence) -> Floats:
-        gas, power = self._past(evidence)
+    def _residuals(self, history: History) -> Floats:
+        gas, power = self._past(history)
         lags = len(self.own)
         fitted = self._expected(
             _lagged(gas, lags)[:, 1:], _lagged(np.arcsinh(power / self.power_scale), lags)
@@ -106,23 +106,23 @@ class DynamicRegression(Model):
         return gas[_MOST_LAGS:] - fitted
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
         lags = len(self.own)
         window = Days(days.first - timedelta(lags), days.end)
-        known = (evidence.known.end - window.first).days
-        gas = np.tile(_logarithm(_bridged(evidence, window)), (len(shocks), 1))
-        power = np.tile(_bridged(evidence.drivers["power_price"], window), (len(shocks), 1))
+        known = (history.known.end - window.first).days
+        gas = np.tile(_logarithm(_bridged(history, window)), (len(shocks), 1))
+        power = np.tile(_bridged(history.drivers["power_price"], window), (len(shocks), 1))
         simulated = drivers["power_price"].mean(axis=2)
         power[:, lags:] = np.where(np.isnan(simulated), power[:, lags:], simulated)
         power = np.arcsinh(power / self.power_scale)
-        past = self._past(evidence)[0]
-        errors = self.errors.continued(self._residuals(evidence), shocks[:, known - lags :, 0])
+        past = self._past(history)[0]
+        errors = self.errors.continued(self._residuals(history), shocks[:, known - lags :, 0])
         for day, error in enumerate(errors.T, start=known):
             before = day - np.arange(lags + 1)
             price = self._expected(gas[:, before[1:]], power[:, before]) + error
             gas[:, day] = np.clip(price, past.min() - _REACH, past.max() + _REACH)
-        return {evidence.kind: np.exp(gas[:, lags:, None])}
+        return {history.kind: np.exp(gas[:, lags:, None])}
 
     def _expected(self, own: Floats, on_power: Floats) -> Floats:
         expected: Floats = self.constant + own @ self.own + on_power @ self.on_power
@@ -133,30 +133,30 @@ class DynamicRegressionGarch(DynamicRegression):
     """The same, with errors whose volatility follows that of the last days."""
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        model = super().fit(evidence, history_days)
-        return model.model_copy(update={"errors": Garch.fit(model._residuals(evidence))})
+    def fit(cls, history: History, history_days: int) -> Self:
+        model = super().fit(history, history_days)
+        return model.model_copy(update={"errors": Garch.fit(model._residuals(history))})
 
 
-def _days_to_fit(evidence: Evidence, history_days: int) -> Days:
-    power = evidence.drivers["power_price"]
-    gas_days, power_days = (each.history(1, history_days, _LEAST_DAYS)[0] for each in (evidence, power))
+def _days_to_fit(history: History, history_days: int) -> Days:
+    power = history.drivers["power_price"]
+    gas_days, power_days = (each.unbroken(1, history_days, _LEAST_DAYS)[0] for each in (history, power))
     days = Days(max(gas_days.first, power_days.first), min(gas_days.end, power_days.end))
     if (days.end - days.first).days < _LEAST_DAYS:
         raise InputError(
-            f"series '{evidence.series}' and '{power.series}' share fewer than {_LEAST_DAYS} days; "
+            f"series '{history.series}' and '{power.series}' share fewer than {_LEAST_DAYS} days; "
             "add older files"
         )
     return days
 
 
-def _log_gas_and_power(evidence: Evidence, days: Days) -> tuple[Floats, Floats]:
-    return _logarithm(_bridged(evidence, days)), _bridged(evidence.drivers["power_price"], days)
+def _log_gas_and_power(history: History, days: Days) -> tuple[Floats, Floats]:
+    return _logarithm(_bridged(history, days)), _bridged(history.drivers["power_price"], days)
 
 
-def _bridged(evidence: Evidence, days: Days) -> Floats:
+def _bridged(history: History, days: Days) -> Floats:
     """Daily means, with a line across gaps and the nearest value beyond the ends."""
-    means = evidence.table(days, 1)[:, 0]
+    means = history.table(days, 1)[:, 0]
     known = np.flatnonzero(np.isfinite(means))
     return np.interp(np.arange(len(days)), known, means[known])
 

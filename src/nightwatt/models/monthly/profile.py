@@ -11,7 +11,7 @@ from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models.arma import Arma
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 
 _SLOTS = 96
@@ -26,20 +26,20 @@ class Profile(Model):
     quantities = ("power_load", "heat_load", "gas_price", "power_price")
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
+    def fit(cls, history: History, history_days: int) -> Self:
         return cls()
 
     @property
     def shocks_per_day(self) -> int:
         return 0
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
+    def diagnose(self, history: History) -> dict[str, float]:
         return {}
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        return {evidence.kind: _profile(evidence, days)[None]}
+        return {history.kind: _profile(history, days)[None]}
 
 
 class NoisyProfile(Model):
@@ -54,9 +54,9 @@ class NoisyProfile(Model):
     deviations: Arma | None  # None for a typical year, or under four weeks of history
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        is_metered = evidence.known.end <= evidence.as_of + timedelta(days=2)
-        past = _deviations(evidence, history_days) if is_metered else np.empty(0)
+    def fit(cls, history: History, history_days: int) -> Self:
+        is_metered = history.known.end <= history.as_of + timedelta(days=2)
+        past = _deviations(history, history_days) if is_metered else np.empty(0)
         deviations = Arma.by_aic(past, [(1, 0), (1, 1)]) if len(past) >= _LEAST_DEVIATIONS else None
         return cls(history_days=history_days, deviations=deviations)
 
@@ -64,30 +64,30 @@ class NoisyProfile(Model):
     def shocks_per_day(self) -> int:
         return int(self.deviations is not None)
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
+    def diagnose(self, history: History) -> dict[str, float]:
         if self.deviations is None:
             return {}
-        tests = unit_root_tests(_deviations(evidence, self.history_days))
-        return {"aic": self.deviations.aic, **tests, **residual_tests(self.surprises(evidence))}
+        tests = unit_root_tests(_deviations(history, self.history_days))
+        return {"aic": self.deviations.aic, **tests, **residual_tests(self.surprises(history))}
 
-    def surprises(self, evidence: Evidence) -> Floats:
+    def surprises(self, history: History) -> Floats:
         if self.deviations is None:
             return np.empty(0)
-        return self.deviations.residuals(_deviations(evidence, self.history_days))
+        return self.deviations.residuals(_deviations(history, self.history_days))
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        profile = _profile(evidence, days)
+        profile = _profile(history, days)
         if self.deviations is None:
-            return {evidence.kind: profile[None]}
-        known = len(days) - len(evidence.unknown(days))
+            return {history.kind: profile[None]}
+        known = len(days) - len(history.unknown(days))
         share = np.zeros((len(shocks), len(days), 1))
         errors = self.deviations.sigma * shocks[:, known:, 0]
-        share[:, known:, 0] = self.deviations.continued(_deviations(evidence, self.history_days), errors)
-        seen = evidence.values["value"].to_numpy()
+        share[:, known:, 0] = self.deviations.continued(_deviations(history, self.history_days), errors)
+        seen = history.values["value"].to_numpy()
         hourly = profile.reshape(len(days), 24, -1).mean(axis=2)
-        return {evidence.kind: np.clip(hourly + share * _size(hourly, seen), seen.min(), seen.max())}
+        return {history.kind: np.clip(hourly + share * _size(hourly, seen), seen.min(), seen.max())}
 
 
 def _size(load: Floats, seen: Floats) -> Floats:
@@ -103,9 +103,9 @@ def _alike(day: int, weekdays: Ints, is_whole: Bools) -> Ints:
     return last_year if len(last_year) else earlier[-4:]
 
 
-def _profile(evidence: Evidence, days: Days) -> Floats:
+def _profile(history: History, days: Days) -> Floats:
     window = Days(days.first - _LOOK_BACK, days.end)
-    table, weekdays = evidence.table(window, _SLOTS), evidence.calendar.weekdays(window)
+    table, weekdays = history.table(window, _SLOTS), history.calendar.weekdays(window)
     is_whole = np.isfinite(table.sum(axis=1))
     profile = table[-len(days) :].copy()
     for row, day in enumerate(range(len(window) - len(days), len(window))):
@@ -114,20 +114,20 @@ def _profile(evidence: Evidence, days: Days) -> Floats:
         alike = _alike(day, weekdays, is_whole)
         if not len(alike):
             weekday = f"{days.first + timedelta(row):%A}"
-            raise InputError(f"series '{evidence.series}' holds no whole {weekday}; give it at least a week")
+            raise InputError(f"series '{history.series}' holds no whole {weekday}; give it at least a week")
         profile[row] = np.where(np.isnan(profile[row]), table[alike].mean(axis=0), profile[row])
     return profile
 
 
-def _deviations(evidence: Evidence, history_days: int) -> Floats:
+def _deviations(history: History, history_days: int) -> Floats:
     """How far each of the last days was from its profile; 0 where either is unknown."""
-    known = evidence.known
+    known = history.known
     window = Days(max(known.first, known.end - timedelta(history_days) - _LOOK_BACK), known.end)
-    means, weekdays = evidence.table(window, 1)[:, 0], evidence.calendar.weekdays(window)
+    means, weekdays = history.table(window, 1)[:, 0], history.calendar.weekdays(window)
     is_whole = np.isfinite(means)
     days = range(max(7, len(window) - history_days), len(window))
     usual = np.array(
         [means[alike].mean() if len(alike := _alike(day, weekdays, is_whole)) else np.nan for day in days]
     )
-    shares: Floats = (means[days] - usual) / _size(usual, evidence.values["value"].to_numpy())
+    shares: Floats = (means[days] - usual) / _size(usual, history.values["value"].to_numpy())
     return np.nan_to_num(shares)

@@ -18,7 +18,7 @@ from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
 from nightwatt.models.arma import Arma
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 
 Order = tuple[int, int, int, int]  # p, q, and the seasonal P, Q
@@ -43,8 +43,8 @@ class SeasonalArima(Model):
     differenced: Arma  # the ordinary and the seasonal polynomials, multiplied out
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        x = _difference(_blocks(evidence.history(24, history_days, _LEAST_DAYS)[1]))
+    def fit(cls, history: History, history_days: int) -> Self:
+        x = _difference(_blocks(history.unbroken(24, history_days, _LEAST_DAYS)[1]))
         fits = {order: _least_squares(x, order) for order in _ORDERS}
         order = min(fits, key=lambda candidate: fits[candidate].aic)
         return cls(history_days=history_days, order=order, differenced=fits[order])
@@ -53,22 +53,22 @@ class SeasonalArima(Model):
     def shocks_per_day(self) -> int:
         return 2
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        blocks = _blocks(evidence.bridged(24, self.history_days)[1])
+    def diagnose(self, history: History) -> dict[str, float]:
+        blocks = _blocks(history.bridged(24, self.history_days)[1])
         errors = self.differenced.residuals(_difference(blocks))[_WARM_UP:]
         return {"aic": self.differenced.aic, **unit_root_tests(blocks), **residual_tests(errors, 2 * _SEASON)}
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        ahead, past = len(evidence.unknown(days)), _blocks(evidence.bridged(24, self.history_days)[1])
+        ahead, past = len(history.unknown(days)), _blocks(history.bridged(24, self.history_days)[1])
         errors = self.differenced.sigma * shocks[:, len(days) - ahead :].reshape(len(shocks), 2 * ahead)
         differenced = self.differenced.continued(_difference(past), errors)
         # Summing the past's own differences again gives the state from which the sums go on.
         state = lfilter([1.0], _DIFFERENCES, lfilter(_DIFFERENCES, [1.0], past), zi=np.zeros(_SEASON + 1))[1]
         blocks = lfilter([1.0], _DIFFERENCES, differenced, zi=np.tile(state, (len(shocks), 1)))[0]
         hourly = blocks.reshape(len(shocks), ahead, 2)[:, :, _IS_PEAK.astype(int)]
-        return {evidence.kind: evidence.after_the_known(days, hourly)}
+        return {history.kind: history.after_the_known(days, hourly)}
 
 
 def _blocks(hourly: Floats) -> Floats:

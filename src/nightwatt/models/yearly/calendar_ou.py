@@ -19,13 +19,13 @@ from nightwatt.arrays import Floats, Ints
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.arma import Arma
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.yearly.day_pattern import DayPattern
 from nightwatt.models.yearly.echo import Echo
-from nightwatt.models.yearly.history import (
+from nightwatt.models.yearly.past_days import (
     ALL_SEASONS_DAYS,
     day_types,
-    distinct_history,
+    distinct_days,
     is_typical_year,
     tested_hours,
 )
@@ -53,10 +53,10 @@ class CalendarOu(RecursiveModel):
     reversion: Reversion  # in hours
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, table = distinct_history(evidence, 24, history_days, _LEAST_DAYS[evidence.kind])
-        is_load, keeps_holidays = evidence.kind in LOADS, not is_typical_year(evidence)
-        types = _day_types(evidence.calendar, days, keeps_holidays)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, table = distinct_days(history, 24, history_days, _LEAST_DAYS[history.kind])
+        is_load, keeps_holidays = history.kind in LOADS, not is_typical_year(history)
+        types = _day_types(history.calendar, days, keeps_holidays)
         pattern = DayPattern.fit(days, types, table, _LOAD_SEASON_DAYS if is_load else _PRICE_SEASON_DAYS)
         noise = pattern.standardised(days, types, table).ravel()
         reversion = Reversion.fit_two(noise, _MATCHED_HOURS, _MOVING_AVERAGE_HOURS / 2, _MATCHED_HOURS)
@@ -77,8 +77,8 @@ class CalendarOu(RecursiveModel):
     def echo(self) -> Echo:
         return self.reversion.echo
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        noise = self._noise(evidence.calendar, *tested_hours(evidence, self.history_days)).ravel()
+    def diagnose(self, history: History) -> dict[str, float]:
+        noise = self._noise(history.calendar, *tested_hours(history, self.history_days)).ravel()
         remainder = noise - uniform_filter1d(noise, _MOVING_AVERAGE_HOURS, mode="nearest")
         return {
             "aic": self.reversion.aic,

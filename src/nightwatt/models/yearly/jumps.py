@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.yearly.history import months
+from nightwatt.models.yearly.past_days import months
 
 
 class Jumps(BaseModel):

@@ -10,8 +10,8 @@ leaves nothing over.
 
 import numpy as np
 
-from nightwatt.models.evidence import Evidence
-from nightwatt.models.yearly.history import is_typical_year
+from nightwatt.models.history import History
+from nightwatt.models.yearly.past_days import is_typical_year
 from nightwatt.models.yearly.recursion import Recursion
 
 LEAST_YEARS = 3
@@ -19,11 +19,11 @@ _MOST_YEARS = 11
 _SIMULATED_YEARS = 200
 
 
-def level_deviation(evidence: Evidence, recursion: Recursion) -> float | None:
+def level_deviation(history: History, recursion: Recursion) -> float | None:
     """Of the logarithm. None with too few whole years since the last long gap, or with a mean not above 0."""
-    if is_typical_year(evidence):
+    if is_typical_year(history):
         return None
-    _, daily = evidence.history(1, 365 * _MOST_YEARS)
+    _, daily = history.unbroken(1, 365 * _MOST_YEARS)
     means = daily[len(daily) % 365 :].reshape(-1, 365).mean(axis=1)
     if len(means) < LEAST_YEARS or means.min() <= 0:
         return None

@@ -15,7 +15,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 _SMOOTHING_DAYS = 45  # the deviation of the weights; weather's spells are shorter, and stay with the VARMA
 _BLOCK_DAYS = 28
@@ -35,8 +35,8 @@ class PriceLevel(BaseModel):
     volatility: float = 0.0  # of the logarithm, over a day
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, table = evidence.history(24, history_days)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, table = history.unbroken(24, history_days)
         floor = max(float(np.median(np.abs(table))) / 4, 1.0)
         unscaled = cls(
             history_days=history_days, floor=floor, season=_season(days, table.mean(axis=1), floor)
@@ -49,24 +49,24 @@ class PriceLevel(BaseModel):
             update={"reference": float(levels[-1]), "volatility": float(variance**0.5)}
         )
 
-    def removed_from(self, evidence: Evidence) -> Evidence:
+    def removed_from(self, history: History) -> History:
         """The prices as they would have been at the reference level."""
-        days, levels = self._history(evidence)
-        values = evidence.values
-        day = evidence.calendar.slots(values["start"].dt.epoch("s").to_numpy(), days.first, 1)
+        days, levels = self._levels(history)
+        values = history.values
+        day = history.calendar.slots(values["start"].dt.epoch("s").to_numpy(), days.first, 1)
         steady = values["value"] * (self.reference / levels.take(day, mode="clip"))
-        return replace(evidence, values=values.with_columns(steady))
+        return replace(history, values=values.with_columns(steady))
 
-    def factors(self, evidence: Evidence, days: Days, shocks: Floats) -> Floats:
+    def factors(self, history: History, days: Days, shocks: Floats) -> Floats:
         """Paths by days: from the reference level to each path's own."""
-        age = np.cumsum([day >= evidence.known.end for day in days.dates()])
+        age = np.cumsum([day >= history.known.end for day in days.dates()])
         variances = self.volatility**2 * np.diff(np.where(age > 0, age + _AGE_DAYS, 0), prepend=0)
         walk = np.cumsum(np.sqrt(variances) * shocks - variances / 2, axis=1)
-        factors: Floats = self._history(evidence)[1][-1] / self.reference * np.exp(walk)
+        factors: Floats = self._levels(history)[1][-1] / self.reference * np.exp(walk)
         return factors
 
-    def _history(self, evidence: Evidence) -> tuple[Days, Floats]:
-        days, table = evidence.bridged(1, self.history_days)
+    def _levels(self, history: History) -> tuple[Days, Floats]:
+        days, table = history.bridged(1, self.history_days)
         return days, self._smoothed(days, table[:, 0])
 
     def _smoothed(self, days: Days, prices: Floats) -> Floats:

@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.arma import Arma
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.model import Model
 from nightwatt.models.yearly.echo import Echo
 
@@ -86,32 +86,32 @@ class RecursiveModel(Model):
     def shocks_per_day(self) -> int:
         return self.slots
 
-    def recursion(self, evidence: Evidence, days: Days) -> Recursion:
+    def recursion(self, history: History, days: Days) -> Recursion:
         """All of `days` as random, even those that a typical year knows. `centre` carries the state that
-        the evidence gives before them, which is taken as certain."""
-        end = min(days.first, evidence.known.end)
+        the history gives before them, which is taken as certain."""
+        end = min(days.first, history.known.end)
         past, arma = Days(end - timedelta(_STATE_DAYS), end), self.echo.around(self.arma)
-        noise = self._noise(evidence.calendar, past, evidence.table(past, self.slots)).ravel()
+        noise = self._noise(history.calendar, past, history.table(past, self.slots)).ravel()
         ahead = np.zeros((1, len(Days(end, days.end)) * self.slots))
         expected = arma.continued(_bridged(noise), ahead).reshape(-1, self.slots)[-len(days) :]
-        at_rest = self._around(evidence.calendar, days, np.array(self.arma.ar), np.array(self.arma.ma))
+        at_rest = self._around(history.calendar, days, np.array(self.arma.ar), np.array(self.arma.ma))
         centre = at_rest.centre + at_rest.scale * expected
         return replace(at_rest, centre=centre, scale=arma.sigma * at_rest.scale, echo=self.echo)
 
     def simulate(
-        self, evidence: Evidence, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
+        self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]
     ) -> dict[str, Floats]:
-        ahead = evidence.unknown(days)
+        ahead = history.unknown(days)
         known = Days(days.first, ahead.first)
         paths = np.empty((len(shocks), len(days), self.slots))
         if len(known):  # for its gaps
             calm = np.zeros((1, len(known), self.slots))
-            paths[:, : len(known)] = self.recursion(evidence, known).run(calm)
+            paths[:, : len(known)] = self.recursion(history, known).run(calm)
         if len(ahead):
-            paths[:, len(known) :] = self.recursion(evidence, ahead).run(shocks[:, len(known) :])
-        table = evidence.table(days, self.slots)
+            paths[:, len(known) :] = self.recursion(history, ahead).run(shocks[:, len(known) :])
+        table = history.table(days, self.slots)
         np.copyto(paths, table, where=np.isfinite(table))
-        return {evidence.kind: paths}
+        return {history.kind: paths}
 
 
 def _bridged(noise: Floats) -> Floats:

@@ -8,7 +8,7 @@ from pydantic import BaseModel, ConfigDict
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.yearly.history import ALL_SEASONS_DAYS
+from nightwatt.models.yearly.past_days import ALL_SEASONS_DAYS
 
 _YEAR_DAYS = 365.2425
 _KNOTS = 52

@@ -14,8 +14,8 @@ from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.arma import Arma
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
-from nightwatt.models.yearly.history import ALL_SEASONS_DAYS, distinct_history
+from nightwatt.models.history import History
+from nightwatt.models.yearly.past_days import ALL_SEASONS_DAYS, distinct_days
 from nightwatt.models.yearly.recursion import Recursion, RecursiveModel
 from nightwatt.models.yearly.reversion import Reversion
 from nightwatt.models.yearly.season import Season
@@ -42,8 +42,8 @@ class SeasonalOu(RecursiveModel):
     reversion: Reversion  # in days
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, table = distinct_history(evidence, 1, history_days, _LEAST_DAYS)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, table = distinct_days(history, 1, history_days, _LEAST_DAYS)
         floor = max(_FLOOR_SHARE_OF_MEDIAN * float(np.median(table)), _TINY)
         prices = np.maximum(table[:, 0], floor)
         shape = Season(knots=(0.0,))
@@ -67,8 +67,8 @@ class SeasonalOu(RecursiveModel):
     def arma(self) -> Arma:
         return self.reversion.arma
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        noise = self._noise(evidence.calendar, *distinct_history(evidence, 1, self.history_days))[:, 0]
+    def diagnose(self, history: History) -> dict[str, float]:
+        noise = self._noise(history.calendar, *distinct_days(history, 1, self.history_days))[:, 0]
         residuals = self.arma.residuals(noise)[1:]  # the first day has none before it
         return {"aic": self.reversion.aic, **unit_root_tests(noise), **residual_tests(residuals)}
 

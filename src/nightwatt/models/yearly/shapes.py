@@ -14,15 +14,15 @@ from scipy.cluster.vq import kmeans, vq
 
 from nightwatt.arrays import Floats, Ints
 from nightwatt.market_calendar import Days, MarketCalendar
-from nightwatt.models.yearly.history import DAY_TYPES, day_types, months
 from nightwatt.models.yearly.jumps import is_summer
+from nightwatt.models.yearly.past_days import DAY_TYPES, day_types, months
 
 _SPIKE_CLUSTERS = 3  # the paper's moderate, middle and large
 _RESTARTS = 5
 
 
 class Shapes(BaseModel):
-    """Only the clusters' centres are kept. Their days come from the evidence, the newest among them."""
+    """Only the clusters' centres are kept. Their days come from the history, the newest among them."""
 
     model_config = ConfigDict(frozen=True, allow_inf_nan=False)
 

@@ -8,7 +8,7 @@ from scipy.ndimage import median_filter
 
 from nightwatt.arrays import Floats, Ints
 from nightwatt.market_calendar import Days, MarketCalendar
-from nightwatt.models.yearly.history import months
+from nightwatt.models.yearly.past_days import months
 
 _LOAD_CUT_DEVIATIONS = 3
 _JUMP_DEVIATIONS = 2

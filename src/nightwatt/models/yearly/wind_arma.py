@@ -26,10 +26,10 @@ from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.arma import Arma
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.yearly.day_pattern import DayPattern
 from nightwatt.models.yearly.echo import Echo
-from nightwatt.models.yearly.history import distinct_history, tested_hours
+from nightwatt.models.yearly.past_days import distinct_days, tested_hours
 from nightwatt.models.yearly.recursion import TABLE_SCORES, Recursion, RecursiveModel
 
 # The paper finds (1, 2) to (1, 4) usual. A second autoregressive term tells gusts from weather systems.
@@ -53,8 +53,8 @@ class WindArma(RecursiveModel):
     speeds: tuple[float, ...]  # m/s, at TABLE_SCORES
 
     @classmethod
-    def fit(cls, evidence: Evidence, history_days: int) -> Self:
-        days, table = distinct_history(evidence, 24, history_days, _LEAST_DAYS)
+    def fit(cls, history: History, history_days: int) -> Self:
+        days, table = distinct_days(history, 24, history_days, _LEAST_DAYS)
         speeds = np.maximum(table, 0)
         scores = ndtri((rankdata(speeds).reshape(speeds.shape) - 0.5) / speeds.size)
         pattern = DayPattern.fit(days, _one_type(days), scores, _SEASON_WIDTH_DAYS)
@@ -62,7 +62,7 @@ class WindArma(RecursiveModel):
         candidates = _stable_fits(noise) if np.ptp(speeds) else []
         if not candidates:
             raise InputError(
-                f"series '{evidence.series}' does not rise and fall like wind from {days}; "
+                f"series '{history.series}' does not rise and fall like wind from {days}; "
                 "check it for a stuck or drifting sensor"
             )
         # Over the hours, simulated scores are a mixture of normals, and their ranks are taken in that.
@@ -85,8 +85,8 @@ class WindArma(RecursiveModel):
     def echo(self) -> Echo:
         return self.daily_echo
 
-    def diagnose(self, evidence: Evidence) -> dict[str, float]:
-        noise = _normalised(*tested_hours(evidence, self.history_days))
+    def diagnose(self, history: History) -> dict[str, float]:
+        noise = _normalised(*tested_hours(history, self.history_days))
         residuals = self.echo.around(self.process).residuals(noise)
         return {"aic": self.process.aic, **unit_root_tests(noise), **residual_tests(residuals, lags=48)}
 

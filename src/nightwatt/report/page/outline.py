@@ -16,7 +16,7 @@ from nightwatt.report.parts import (
     positions,
     quality,
 )
-from nightwatt.report.results import Age, ByName, Result
+from nightwatt.report.results import Age, ByName, StandingResult
 
 if TYPE_CHECKING:
     from nightwatt.report.review import Review
@@ -35,7 +35,7 @@ class Card:
     title: str
     blocks: list[Block]
     is_open: bool = True
-    result: Result | None = None
+    result: StandingResult | None = None
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def outline(review: "Review") -> Outline:
     )
 
 
-def _study(result: Result, is_one_of_few: bool) -> Card:
+def _study(result: StandingResult, is_one_of_few: bool) -> Card:
     parts = () if result.age == Age.NONE else BY_STUDY.get(result.study, ANY_STUDY)
     blocks = [block for part in parts for block in attempt(part, result)]
     return Card(result.name, blocks, is_one_of_few and result.age != Age.LEFT_OVER, result)

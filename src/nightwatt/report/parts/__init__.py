@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from nightwatt.report.blocks import Block
 from nightwatt.report.parts import bid, invest, lcoe, portfolio, positions, risk
-from nightwatt.report.results import Result
+from nightwatt.report.results import StandingResult
 
-Part = Callable[[Result], Block | None]
+Part = Callable[[StandingResult], Block | None]
 
 ANY_STUDY: tuple[Part, ...] = (risk.headline, risk.cost_distribution, risk.frontier, positions.futures)
 

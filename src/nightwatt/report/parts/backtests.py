@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from nightwatt.report.blocks import Chart, Note, Table
+from nightwatt.report.blocks import Chart, Note, TableBlock
 from nightwatt.report.drawing import AMBER, BLUE, COLOURS, INK, dates, euros, line
 from nightwatt.report.formats import NOTHING, count, number, words
 from nightwatt.report.results import ByName
@@ -49,7 +49,7 @@ def assumptions(tables: ByName, name: str) -> Note:
     return Note("What the replay assumes", tables.rows("backtests", name)["assumptions"][0])
 
 
-def policies(tables: ByName, name: str) -> Table:
+def policies(tables: ByName, name: str) -> TableBlock:
     about = tables.rows("backtests", name).row(0, named=True)
     summary = tables.rows("backtest_summary", name).sort("mean_cost_eur")
     figures = ("mean_cost_eur", "extra_cost_eur", "extra_cost_error_eur", "worst_cost_eur")
@@ -63,7 +63,7 @@ def policies(tables: ByName, name: str) -> Table:
         for row in summary.iter_rows(named=True)
     ]
     heads = ["policy", "mean cost, EUR", "above nightwatt, EUR", "standard error, EUR", "worst cost, EUR"]
-    return Table(
+    return TableBlock(
         f"{count(about['rounds'], 'round')} from {about['first_day']} to {about['last_day']}",
         [*heads, "VaR breaches", "Kupiec's p"],
         cells,

@@ -26,14 +26,14 @@ from nightwatt.report.drawing import (
     line,
 )
 from nightwatt.report.formats import level, number
-from nightwatt.report.results import Result
+from nightwatt.report.results import StandingResult
 
 _LEAST_REACH_EUR_MWH = 50.0
 _PRICE_STEPS = 60
 _EARNINGS_DAYS = 28
 
 
-def headline(result: Result) -> Tiles:
+def headline(result: StandingResult) -> Tiles:
     metrics, tail = result.rows("bid_metrics").row(0, named=True), result.rows("risk_metrics")
     figures = {
         "Expected profit before heat sales": metrics["expected_profit_eur"],
@@ -45,7 +45,7 @@ def headline(result: Result) -> Tiles:
     return Tiles([(label, number(eur), "EUR") for label, eur in figures.items() if eur is not None], note)
 
 
-def offers(result: Result) -> Chart:
+def offers(result: StandingResult) -> Chart:
     """All the day's curves at once, seen from above."""
     periods, labels = result.rows("bid_periods"), clock_labels(result.rows("bid_periods")["start"])
     prices = np.linspace(*_price_range(result), _PRICE_STEPS)
@@ -75,7 +75,7 @@ def offers(result: Result) -> Chart:
     return Chart(f"Offers for {periods['start'][0]:%Y-%m-%d}", [heatmap, expected], layout, note)
 
 
-def curves(result: Result) -> Chart:
+def curves(result: StandingResult) -> Chart:
     periods, points = result.rows("bid_periods"), _curves(result)
     labels, by_price = clock_labels(periods["start"]), periods["expected_price_eur_mwh"].arg_sort()
     shown = {
@@ -100,7 +100,7 @@ def curves(result: Result) -> Chart:
     )
 
 
-def heat_by_unit(result: Result) -> Chart:
+def heat_by_unit(result: StandingResult) -> Chart:
     periods = result.rows("bid_periods")
     labels = clock_labels(periods["start"])
     traces = [
@@ -118,7 +118,7 @@ def heat_by_unit(result: Result) -> Chart:
     return Chart("Who makes the heat", traces, layout, note)
 
 
-def worth_of_storage(result: Result) -> Chart | None:
+def worth_of_storage(result: StandingResult) -> Chart | None:
     stores = result.rows("storage_values").drop_nulls("expected_profit_eur").sort("capacity_mwh")
     if len(stores) < 2:
         return None
@@ -135,7 +135,7 @@ def worth_of_storage(result: Result) -> Chart | None:
     return Chart("What the heat store is worth", traces, layout, "The same day, planned with each size.")
 
 
-def earnings(result: Result) -> Chart | None:
+def earnings(result: StandingResult) -> Chart | None:
     days = result.rows("earnings")
     if days.is_empty():
         return None
@@ -155,7 +155,7 @@ def earnings(result: Result) -> Chart | None:
     return Chart("What earlier curves earned", traces, layout, "Before heat sales, over the last four weeks.")
 
 
-def _curves(result: Result) -> list[pl.DataFrame]:
+def _curves(result: StandingResult) -> list[pl.DataFrame]:
     return result.rows("bids").sort("start", "price_eur_mwh").partition_by("start")
 
 
@@ -164,7 +164,7 @@ def _points(curve: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
     return curve["price_eur_mwh"], 0.0 - curve["volume_mw"]
 
 
-def _price_range(result: Result) -> tuple[float, float]:
+def _price_range(result: StandingResult) -> tuple[float, float]:
     """Around the expected prices and the steps near them. A step for a spike would squeeze all the others."""
     expected = result.rows("bid_periods")["expected_price_eur_mwh"].to_numpy()
     price, reach = pl.col("price_eur_mwh"), max(float(np.abs(expected).max()), _LEAST_REACH_EUR_MWH)

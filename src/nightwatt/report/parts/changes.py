@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from nightwatt.report.blocks import Table
+from nightwatt.report.blocks import TableBlock
 from nightwatt.report.formats import number
-from nightwatt.report.results import Age, Result
+from nightwatt.report.results import Age, StandingResult
 
 _MOST_NAMES = 6
 _BEFORE, _NOW = pl.col("before").fill_null(0), pl.col("now").fill_null(0)
@@ -21,13 +21,13 @@ def largest(changes: pl.DataFrame, most: int) -> pl.DataFrame:
     )
 
 
-def what_changed(changes: pl.DataFrame) -> Table | None:
+def what_changed(changes: pl.DataFrame) -> TableBlock | None:
     cells: list[list[str]] = []
     for (name, since), own in changes.partition_by("name", "since", as_dict=True).items():
         cells.append([f"{name}, since {since}"])
         cells += [_cells(*row) for row in own.select("what", "before", "now", "unit").rows()]
     note = "Each cost is of its own result's horizon, which moves on daily for a bid and monthly for a hedge."
-    return Table("", ["figure", "before", "now", "change"], cells, note=note) if cells else None
+    return TableBlock("", ["figure", "before", "now", "change"], cells, note=note) if cells else None
 
 
 def _cells(what: str, before: float | None, now: float | None, unit: str) -> list[str]:
@@ -35,7 +35,7 @@ def _cells(what: str, before: float | None, now: float | None, unit: str) -> lis
     return [f"{what}, {unit}", number(before, unit), number(now, unit), change]
 
 
-def without_changes(results: Sequence[Result], changes: pl.DataFrame) -> str:
+def without_changes(results: Sequence[StandingResult], changes: pl.DataFrame) -> str:
     """Why a study has no row, since that need not mean that it stayed the same."""
     changed = set(changes["name"])
     reasons: dict[str, list[str]] = {}

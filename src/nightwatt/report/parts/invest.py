@@ -1,14 +1,14 @@
 """What to build, and what that saves beside futures."""
 
-from nightwatt.report.blocks import Chart, Table
+from nightwatt.report.blocks import Chart, TableBlock
 from nightwatt.report.drawing import AMBER, BLUE, bars, euros, faint
 from nightwatt.report.formats import number, percent
-from nightwatt.report.results import Result, Row
+from nightwatt.report.results import Row, StandingResult
 
 _HEDGES = {"investment": "units", "power_futures": "power", "gas_futures": "gas"}
 
 
-def candidates(result: Result) -> Table | None:
+def candidates(result: StandingResult) -> TableBlock | None:
     rows = result.rows("investments").to_dicts()
     cells = [
         [
@@ -22,10 +22,10 @@ def candidates(result: Result) -> Table | None:
     ]
     heads = ["unit", "plan", "capacity, MW", "cost within the horizon, EUR", "seeds that build it"]
     new = [index for index, row in enumerate(rows) if row["built"] and not row["already_built"]]
-    return Table("Candidates", heads, cells, text_columns=2, marked=new) if rows else None
+    return TableBlock("Candidates", heads, cells, text_columns=2, marked=new) if rows else None
 
 
-def savings(result: Result) -> Chart:
+def savings(result: StandingResult) -> Chart:
     cases = result.rows("investment_cases").filter("chosen", "heat_recovery").sort("cvar_saving_eur")
     rows = [row for row in cases.iter_rows(named=True) if _allowed(row)]
     shared = {"orientation": "h", "hovertext": [f"builds {row['units'] or 'nothing'}" for row in rows]}

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from nightwatt.report.blocks import Chart, Table
+from nightwatt.report.blocks import Chart, TableBlock
 from nightwatt.report.drawing import BLUE, COLOURS, GREY, axis, faint, line
 from nightwatt.report.formats import count, number, percent, words
-from nightwatt.report.results import Result
+from nightwatt.report.results import StandingResult
 
 _BOX = {
     "lowerfence": "lower_whisker_eur_mwh",
@@ -17,7 +17,7 @@ _BOX = {
 }
 
 
-def box_plot(result: Result) -> Chart:
+def box_plot(result: StandingResult) -> Chart:
     metrics = result.rows("lcoe_metrics").sort("mean_eur_mwh")
     traces = [
         {
@@ -43,7 +43,7 @@ def box_plot(result: Result) -> Chart:
     return Chart("Cost of energy", traces, layout, note)
 
 
-def sweeps(result: Result) -> Chart | None:
+def sweeps(result: StandingResult) -> Chart | None:
     """Of each asset alone; the warehouse also has the hybrid's."""
     rows = result.rows("lcoe_sweeps").filter(pl.col("configuration") != "hybrid").sort("parameter", "factor")
     traces = [
@@ -62,7 +62,7 @@ def sweeps(result: Result) -> Chart | None:
     return Chart("If the assumptions are off", traces, layout, note) if traces else None
 
 
-def configurations(result: Result) -> Table:
+def configurations(result: StandingResult) -> TableBlock:
     prices = ("mean_eur_mwh", "standard_error_eur_mwh", "saving_eur_mwh")
     cells = [
         [
@@ -76,4 +76,4 @@ def configurations(result: Result) -> Table:
     ]
     heads = ["configuration", "mean LCoE, EUR/MWh", "standard error, EUR/MWh", "saving, EUR/MWh"]
     heads += ["years that beat the grid", "load from the grid", "cost of a year, EUR"]
-    return Table("Configurations", heads, cells, marked=[0])
+    return TableBlock("Configurations", heads, cells, marked=[0])

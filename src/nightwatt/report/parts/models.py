@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from nightwatt.report.blocks import Chart, Note, Table
+from nightwatt.report.blocks import Chart, Note, TableBlock
 from nightwatt.report.drawing import AMBER, BLUE, axis, bars, faint, rule
 from nightwatt.report.formats import NOTHING, number, percent
 
@@ -36,7 +36,7 @@ def band_coverage(models: pl.DataFrame) -> Chart | Note:
     return Chart(title, [trace], layout, note)
 
 
-def errors(models: pl.DataFrame) -> Table | None:
+def errors(models: pl.DataFrame) -> TableBlock | None:
     cells = [
         [
             row["series"],
@@ -57,4 +57,6 @@ def errors(models: pl.DataFrame) -> Table | None:
         "A positive bias means that outcomes were higher. "
         "Ljung-Box's p is of the fit: under 0.05, its residuals keep a pattern."
     )
-    return Table("", [*heads, "scored", "Ljung-Box p"], cells, text_columns=4, note=note) if cells else None
+    return (
+        TableBlock("", [*heads, "scored", "Ljung-Box p"], cells, text_columns=4, note=note) if cells else None
+    )

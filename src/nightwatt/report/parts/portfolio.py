@@ -1,6 +1,6 @@
 """A utility's cash, its supply contract, and the next day's volumes."""
 
-from nightwatt.report.blocks import Chart, Table
+from nightwatt.report.blocks import Chart, TableBlock
 from nightwatt.report.drawing import (
     AMBER,
     BLUE,
@@ -17,10 +17,10 @@ from nightwatt.report.drawing import (
     months,
 )
 from nightwatt.report.formats import number
-from nightwatt.report.results import Result
+from nightwatt.report.results import StandingResult
 
 
-def cash_by_month(result: Result) -> Chart:
+def cash_by_month(result: StandingResult) -> Chart:
     cash = result.rows("cash_bands")
     labels = cash["month_start"].dt.strftime("%b %Y")
     traces = [
@@ -34,7 +34,7 @@ def cash_by_month(result: Result) -> Chart:
     )
 
 
-def next_day(result: Result) -> Chart | None:
+def next_day(result: StandingResult) -> Chart | None:
     volumes = result.rows("spot_volumes")
     if volumes.is_empty():
         return None
@@ -61,7 +61,7 @@ def next_day(result: Result) -> Chart | None:
     )
 
 
-def contracts(result: Result) -> Table | None:
+def contracts(result: StandingResult) -> TableBlock | None:
     choices = result.rows("contract_choices").sort("objective_eur")
     cells = [
         [
@@ -73,4 +73,4 @@ def contracts(result: Result) -> Table | None:
     ]
     heads = ["contract", "objective, EUR", "expected cost, EUR", "risk, EUR", "taken, MWh"]
     marked = choices["chosen"].arg_true().to_list()
-    return Table("Supply contracts", heads, cells, marked=marked) if len(cells) > 1 else None
+    return TableBlock("Supply contracts", heads, cells, marked=marked) if len(cells) > 1 else None

@@ -6,16 +6,16 @@ import numpy as np
 import polars as pl
 
 from nightwatt.market_calendar import MarketCalendar
-from nightwatt.report.blocks import Chart, Note, Table
+from nightwatt.report.blocks import Chart, Note, TableBlock
 from nightwatt.report.drawing import BLUE, GREY, INK, axis, bars, dates, faint, line, months
 from nightwatt.report.formats import number, span
-from nightwatt.report.results import Age, Result, Row
+from nightwatt.report.results import Age, Row, StandingResult
 from nightwatt.studies.site.market import delivers
 
 _MOST_DAYS = 45  # a longer horizon is drawn by month
 
 
-def futures(result: Result) -> Table | None:
+def futures(result: StandingResult) -> TableBlock | None:
     rows = result.rows("positions").sort("delivery_end", "delivery_start", "product").to_dicts()
     cells = [
         [
@@ -31,10 +31,14 @@ def futures(result: Result) -> Table | None:
     heads = ["product", "delivery", "to buy, MW", "price, EUR/MWh", "to buy, MWh", "held, MW", "priced by"]
     traded = [index for index, row in enumerate(rows) if round(row["position_mw"], 3)]
     note = "A negative amount is a sale." if any(row["position_mw"] < 0 for row in rows) else ""
-    return Table("Futures on offer", heads, cells, text_columns=2, marked=traded, note=note) if rows else None
+    return (
+        TableBlock("Futures on offer", heads, cells, text_columns=2, marked=traded, note=note)
+        if rows
+        else None
+    )
 
 
-def all_trades(results: Sequence[Result]) -> Table | None:
+def all_trades(results: Sequence[StandingResult]) -> TableBlock | None:
     """An invest study's futures are left out: they go with units that are not built yet."""
     own = [each.rows("positions") for each in results if each.age == Age.TODAY and each.study != "invest"]
     if not own:
@@ -63,7 +67,7 @@ def all_trades(results: Sequence[Result]) -> Table | None:
     ]
     heads = ["product", "delivery", "to buy, MW", "to sell, MW", "net, MWh", "studies"]
     title = "Today's futures, added over the hedge and portfolio studies"
-    return Table(title, heads, cells, text_columns=2) if cells else None
+    return TableBlock(title, heads, cells, text_columns=2) if cells else None
 
 
 def _contract(row: Row) -> tuple[str, str]:
@@ -71,7 +75,7 @@ def _contract(row: Row) -> tuple[str, str]:
     return row["product"] + basis, span(row["delivery_start"], row["delivery_end"])
 
 
-def positions_against_load(result: Result) -> Chart | Note:
+def positions_against_load(result: StandingResult) -> Chart | Note:
     title, loads = "Power futures against load", result.rows("loads")
     if loads.is_empty():
         return Note(title, "This result's scenario tree, which has the load, is no longer kept.")

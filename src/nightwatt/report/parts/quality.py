@@ -2,18 +2,18 @@
 
 import polars as pl
 
-from nightwatt.report.blocks import Table
+from nightwatt.report.blocks import TableBlock
 from nightwatt.report.formats import NOTHING, minute, number, words
 
 _FRESHNESS = {True: "up to date", False: "stale", None: "not checked"}
 
 
-def refused_files(refusals: pl.DataFrame) -> Table | None:
+def refused_files(refusals: pl.DataFrame) -> TableBlock | None:
     cells = refusals.select("series", "path", "message").rows()
-    return Table("Refused files", ["series", "file", "why"], cells, text_columns=3) if cells else None
+    return TableBlock("Refused files", ["series", "file", "why"], cells, text_columns=3) if cells else None
 
 
-def failed_checks(checks: pl.DataFrame) -> Table | None:
+def failed_checks(checks: pl.DataFrame) -> TableBlock | None:
     cells = [
         [
             row["series"],
@@ -25,10 +25,10 @@ def failed_checks(checks: pl.DataFrame) -> Table | None:
         for row in checks.sort("severity", maintain_order=True).iter_rows(named=True)
     ]
     heads = ["series", "file", "check", "finding", "values"]
-    return Table("Checks that failed in this run", heads, cells, text_columns=4) if cells else None
+    return TableBlock("Checks that failed in this run", heads, cells, text_columns=4) if cells else None
 
 
-def coverage(series: pl.DataFrame, is_clean: bool) -> Table | None:
+def coverage(series: pl.DataFrame, is_clean: bool) -> TableBlock | None:
     rows = series.sort("is_fresh", nulls_last=True, maintain_order=True).to_dicts()
     cells = [
         [
@@ -47,7 +47,7 @@ def coverage(series: pl.DataFrame, is_clean: bool) -> Table | None:
     note = "No check failed in this run. " * is_clean + "Series are shown as far as this run may see them."
     note += " One with trading days alone covers about 70% of the time."
     stale = [index for index, row in enumerate(rows) if row["is_fresh"] is False]
-    return Table("", [*heads, "in quarantine"], cells, 6, stale, note) if cells else None
+    return TableBlock("", [*heads, "in quarantine"], cells, 6, stale, note) if cells else None
 
 
 def _covered(share: float | None) -> str:

@@ -2,10 +2,10 @@
 
 import polars as pl
 
-from nightwatt.report.blocks import Chart, Note, Spec, Table, Tiles
+from nightwatt.report.blocks import Chart, Note, Spec, TableBlock, Tiles
 from nightwatt.report.drawing import AMBER, BLUE, GREY, INK, axis, bars, close_euros, euros, faint, line, rule
 from nightwatt.report.formats import amount, level, number, percent, weight, words
-from nightwatt.report.results import Result
+from nightwatt.report.results import StandingResult
 
 _ALTERNATIVES = {
     "plan": "this plan",
@@ -20,7 +20,7 @@ _ALTERNATIVES = {
 _IDLE = ("held_only", "no_futures", "nothing")
 
 
-def headline(result: Result) -> Tiles | None:
+def headline(result: StandingResult) -> Tiles | None:
     if (risk := result.risk) is None:
         return None
     at = level(risk["confidence_level"])
@@ -40,7 +40,7 @@ def headline(result: Result) -> Tiles | None:
     return Tiles([(label, number(eur), "EUR") for label, eur in figures.items() if eur is not None], note)
 
 
-def cost_distribution(result: Result) -> Chart | Note | None:
+def cost_distribution(result: StandingResult) -> Chart | Note | None:
     title, bins = "Cost by scenario", result.rows("cost_bins")
     if (risk := result.risk) is None:
         return None
@@ -79,7 +79,7 @@ def _outline(bins: pl.DataFrame) -> Spec:
     return line(_ALTERNATIVES[bins["alternative"][0]], x, y, GREY, shape="hvh")
 
 
-def frontier(result: Result) -> Chart | None:
+def frontier(result: StandingResult) -> Chart | None:
     plans = result.rows("risk_metrics").sort("risk_weight")
     if len(plans) < 2 or (risk := result.risk) is None:
         return None
@@ -108,7 +108,7 @@ def frontier(result: Result) -> Chart | None:
     return Chart("Efficient frontier", traces, layout, note)
 
 
-def alternatives(result: Result) -> Table | None:
+def alternatives(result: StandingResult) -> TableBlock | None:
     rows = result.rows("comparisons").filter("chosen").to_dicts()
     rows.sort(key=lambda row: (row["alternative"] != "plan", row["cvar_eur"]))
     costs = ("expected_cost_eur", "var_eur", "cvar_eur")
@@ -124,4 +124,4 @@ def alternatives(result: Result) -> Table | None:
     ]
     heads = ["with", "expected cost, EUR", "VaR, EUR", "CVaR, EUR"]
     heads += ["power hedged", "gas hedged", "own power", "efficiency", "CO₂, t"]
-    return Table("What else the site could do", heads, cells, marked=[0]) if rows else None
+    return TableBlock("What else the site could do", heads, cells, marked=[0]) if rows else None

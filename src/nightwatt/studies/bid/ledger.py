@@ -17,7 +17,7 @@ import polars as pl
 from nightwatt.arrays import Floats
 from nightwatt.errors import NoPlanError
 from nightwatt.market_calendar import HOUR, Days, Periods
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.settings.base import Settings
 from nightwatt.studies.bid.curves import clear, from_rows
 from nightwatt.studies.bid.day import Day
@@ -134,9 +134,9 @@ class Ledger:
         return rows.sort("as_of").iter_rows(named=True)
 
 
-def observed(series: Mapping[str, Evidence], kind: str, periods: Periods) -> Floats:
+def observed(series: Mapping[str, History], kind: str, periods: Periods) -> Floats:
     """NaN where nothing is known."""
-    evidence = series.get(kind)
-    if evidence is None or evidence.values.is_empty():
+    history = series.get(kind)
+    if history is None or history.values.is_empty():
         return np.full(len(periods), np.nan)
-    return evidence.means(periods.start, periods.end)
+    return history.means(periods.start, periods.end)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.risk import Outcomes
 from nightwatt.settings.base import Settings
 from nightwatt.studies.bid.analysis import BidAssignment
@@ -52,7 +52,7 @@ class BidReplay(Replay):
         turn: Round,
         team: tuple[str, ...],
         night: Night,
-        actual: Mapping[str, Evidence],
+        actual: Mapping[str, History],
         carried: Mapping[str, str],
     ) -> dict[str, Score]:
         starts = dict.fromkeys(team, Midnight(foreseen=self.study.state, real=self.study.state))
@@ -60,7 +60,7 @@ class BidReplay(Replay):
         return {policy: self._play(policy, starts[policy], turn, night, actual) for policy in team}
 
     def _play(
-        self, policy: str, start: Midnight, turn: Round, night: Night, actual: Mapping[str, Evidence]
+        self, policy: str, start: Midnight, turn: Round, night: Night, actual: Mapping[str, History]
     ) -> Score:
         tonight = self.study.model_copy(update={"state": start.foreseen}).assign(night)
         plant, _ = Ledger(night, start.real).opening(tonight.terms.plant, tonight.delivery)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nightwatt.market_calendar import Days, MarketCalendar
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.hedge.case import QUANTITIES
@@ -57,7 +57,7 @@ class HedgeReplay(Replay):
         turn: Round,
         team: tuple[str, ...],
         night: Night,
-        actual: Mapping[str, Evidence],
+        actual: Mapping[str, History],
         carried: Mapping[str, str],
     ) -> dict[str, Score]:
         assignment = self.study.assign(night)
@@ -112,7 +112,7 @@ class HedgeReplay(Replay):
         ]
 
 
-def what_happened(actual: Mapping[str, Evidence], delivery: Days, calendar: MarketCalendar) -> Tree:
+def what_happened(actual: Mapping[str, History], delivery: Days, calendar: MarketCalendar) -> Tree:
     """One scenario, hour by hour."""
     hours = calendar.periods(delivery, 1)
     values = {quantity: actual[quantity].means(hours.start, hours.end)[None] for quantity in QUANTITIES}

@@ -12,7 +12,7 @@ from nightwatt.studies.figures import cost_distribution, risk_figures
 from nightwatt.studies.invest.case import InvestCase, NodePremia
 from nightwatt.studies.invest.investor import Investor, solve
 from nightwatt.studies.invest.plan import InvestPlan
-from nightwatt.studies.invest.scenarios import Years
+from nightwatt.studies.invest.scenarios import LongTermOutlook
 from nightwatt.studies.night import Assignment, Decision
 from nightwatt.studies.site.dispatch import can_meet_heat
 from nightwatt.studies.site.positions import HeatingValue, Ticket, orders, positions_table
@@ -53,7 +53,7 @@ class InvestAssignment(Assignment):
     case: InvestCase
     tree: Tree
     notes: tuple[str, ...]
-    years: Years
+    years: LongTermOutlook
     frontier: Sequence[float]
     seeds: int
     gas_basis: HeatingValue

@@ -11,14 +11,14 @@ from pydantic import Field
 from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.settings.base import Number, Positive, Settings
-from nightwatt.studies.invest.lattice import PriceProcess, Swings
+from nightwatt.studies.invest.lattice import PriceProcess, Volatilities
 
 KINDS = ("power_price", "gas_price")
 
 # The paper's, for Germany from 2007 to 2012.
-_PAPER = {"lattice": Swings(0.275, 0.225, 0.80), "paths": Swings(0.301, 0.189, 0.83)}
+_PAPER = {"lattice": Volatilities(0.275, 0.225, 0.80), "paths": Volatilities(0.301, 0.189, 0.83)}
 _MONTHS = {"lattice": 12, "paths": 3}
 _LEAST_CHANGES = 4
 _ENOUGH_CHANGES = 10
@@ -30,7 +30,7 @@ Volatility = Annotated[Number, Field(ge=0, le=3)]
 Growth = Annotated[Number, Field(gt=-1, le=1)]
 
 
-class GivenSwings(Settings):
+class GivenVolatilities(Settings):
     power_volatility: Volatility | None = None
     gas_volatility: Volatility | None = None
     correlation: Annotated[Number, Field(ge=-1, le=1)] | None = None
@@ -43,15 +43,15 @@ class Prices(Settings):
     gas_eur_mwh: Positive | None = None
     power_growth: Growth = 0.0
     gas_growth: Growth = 0.0
-    lattice: GivenSwings = GivenSwings()
-    paths: GivenSwings = GivenSwings()
+    lattice: GivenVolatilities = GivenVolatilities()
+    paths: GivenVolatilities = GivenVolatilities()
     keep_mean: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
     given: Prices
-    observed: Mapping[str, Evidence]
+    observed: Mapping[str, History]
     as_of: date
     notes: list[str] = field(default_factory=list)
 
@@ -63,26 +63,26 @@ class Calibration:
                 given.gas_eur_mwh or self._last_year("gas_price"),
             ),
             growth=(given.power_growth, given.gas_growth),
-            lattice=self._swings("lattice", given.lattice),
-            paths=self._swings("paths", given.paths),
+            lattice=self._volatilities("lattice", given.lattice),
+            paths=self._volatilities("paths", given.paths),
             keep_mean=given.keep_mean,
         )
 
     def _last_year(self, kind: str) -> float:
         """A whole year's mean has no season in it."""
-        evidence = self.observed[kind]
+        history = self.observed[kind]
         remedy = f"add a file, or give prices.{kind.removesuffix('_price')}_eur_mwh"
-        if evidence.values.is_empty() or evidence.known.end < self.as_of - _OLDEST_PRICES:
-            raise InputError(f"series '{evidence.series}' has no price from the last three months; {remedy}")
-        end = min(evidence.known.end, self.as_of)
-        daily = evidence.table(Days(end - timedelta(365), end), 1)
+        if history.values.is_empty() or history.known.end < self.as_of - _OLDEST_PRICES:
+            raise InputError(f"series '{history.series}' has no price from the last three months; {remedy}")
+        end = min(history.known.end, self.as_of)
+        daily = history.table(Days(end - timedelta(365), end), 1)
         if (days := np.isfinite(daily).sum()) < _LEAST_COVERAGE * 365:
-            self.notes.append(f"The starting price of '{evidence.series}' is the mean of only {days} days.")
+            self.notes.append(f"The starting price of '{history.series}' is the mean of only {days} days.")
         if not days or (mean := float(np.nanmean(daily))) <= 0:
-            raise InputError(f"series '{evidence.series}' has no positive mean over the last year; {remedy}")
+            raise InputError(f"series '{history.series}' has no positive mean over the last year; {remedy}")
         return mean
 
-    def _swings(self, part: str, given: GivenSwings) -> Swings:
+    def _volatilities(self, part: str, given: GivenVolatilities) -> Volatilities:
         changes = np.array([np.diff(self._log_means(kind, _MONTHS[part])) for kind in KINDS])
         power, gas = (own[np.isfinite(own)] for own in changes)
         both = changes[:, np.isfinite(changes).all(axis=0)]
@@ -107,7 +107,7 @@ class Calibration:
                 )
             return value
 
-        return Swings(
+        return Volatilities(
             settle("power_volatility", power, paper.power),
             settle("gas_volatility", gas, paper.gas),
             settle("correlation", both, paper.correlation),

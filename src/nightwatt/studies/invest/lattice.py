@@ -17,7 +17,7 @@ _MOVE_NAMES = ("uu", "ud", "du", "dd")
 
 
 @dataclass(frozen=True)
-class Swings:
+class Volatilities:
     """Volatilities of the log prices over a year."""
 
     power: float
@@ -33,8 +33,8 @@ class Swings:
 class PriceProcess:
     today: tuple[float, float]
     growth: tuple[float, float]  # of the mean prices, a year
-    lattice: Swings
-    paths: Swings
+    lattice: Volatilities
+    paths: Volatilities
     keep_mean: bool = True  # or else the lattice has no drift in logarithms, as in the paper
 
 
@@ -72,10 +72,10 @@ def grow_lattice(process: PriceProcess, stages: int, years_per_stage: float) -> 
 
 def walks(process: PriceProcess, paths: int, nodes: int, quarters: int, rng: np.random.Generator) -> Floats:
     """Paths by nodes by quarters: factors on each node's prices, with an expectation of 1."""
-    swings = process.paths
+    volatilities = process.paths
     own, other = rng.standard_normal((2, paths, nodes, quarters))
-    gas = swings.correlation * own + np.sqrt(1 - swings.correlation**2) * other
-    step = swings.volatility / 2  # over a quarter of a year
+    gas = volatilities.correlation * own + np.sqrt(1 - volatilities.correlation**2) * other
+    step = volatilities.volatility / 2  # over a quarter of a year
     factors: Floats = np.exp(np.cumsum(np.stack([own, gas], axis=-1) * step - step**2 / 2, axis=2))
     # Sampling error in a node's mean would pass for a move of the lattice.
     return factors / factors.mean(axis=0) if process.keep_mean else factors

@@ -12,7 +12,7 @@ from nightwatt.studies.invest.analysis import InvestAssignment
 from nightwatt.studies.invest.calibration import Calibration, Prices
 from nightwatt.studies.invest.case import InvestCase, Prospect
 from nightwatt.studies.invest.lattice import count_nodes
-from nightwatt.studies.invest.scenarios import Years
+from nightwatt.studies.invest.scenarios import LongTermOutlook
 from nightwatt.studies.invest.seasons import Seasons
 from nightwatt.studies.night import Need, Night, NightlyStudy
 from nightwatt.studies.site.positions import gas_basis_of, traded_per_case_mw
@@ -97,7 +97,7 @@ class Nightly(Prospect, NightlyStudy):
                 return np.full(len(periods), given_mw)
             return seasons.load(night.observed[kind], calibration.notes)
 
-        years = Years(
+        years = LongTermOutlook(
             process=calibration.process(),
             stages=scenarios.stages,
             years_per_stage=scenarios.years_per_stage,

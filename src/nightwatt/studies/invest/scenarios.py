@@ -11,7 +11,7 @@ from nightwatt.studies.invest.lattice import PriceProcess, grow_lattice, walks
 
 
 @dataclass(frozen=True, eq=False)
-class Years:
+class LongTermOutlook:
     """All that a tree is drawn from. Arrays run over the periods of all stages."""
 
     process: PriceProcess

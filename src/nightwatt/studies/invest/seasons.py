@@ -9,7 +9,7 @@ import numpy as np
 from nightwatt.arrays import Floats, Ints
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import HOUR, Days, MarketCalendar, Periods
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 # Less than a month of a quarter is not taken to show it.
 _LEAST_SHARE = 0.3
@@ -36,20 +36,20 @@ class Seasons:
             edges += list(edges[:-1] + HOUR * peak_hours)
         return Periods(np.sort(edges))
 
-    def load(self, evidence: Evidence, notes: list[str]) -> Floats:
+    def load(self, history: History, notes: list[str]) -> Floats:
         """MW in each period."""
-        means = self._last_year(evidence)
+        means = self._last_year(history)
         if np.isnan(means).all():
             raise InputError(
-                f"series '{evidence.series}' holds too little for any quarter's load; add a month or more"
+                f"series '{history.series}' holds too little for any quarter's load; add a month or more"
             )
         if np.isnan(means).any():
             notes.append(
-                f"Series '{evidence.series}' does not cover a year; its mean fills the other quarters."
+                f"Series '{history.series}' does not cover a year; its mean fills the other quarters."
             )
         return self._ahead(np.where(np.isnan(means), np.nanmean(means), means))
 
-    def price_shape(self, observed: Mapping[str, Evidence]) -> Floats:
+    def price_shape(self, observed: Mapping[str, History]) -> Floats:
         """Each period's power price over its quarter's mean."""
         if not self.in_blocks:
             return np.ones(self.quarters)
@@ -70,19 +70,19 @@ class Seasons:
     def _ahead(self, by_season: Floats) -> Floats:
         return by_season[(self._first_quarter + np.arange(self.quarters)) % 4].ravel()
 
-    def _last_year(self, evidence: Evidence) -> Floats:
+    def _last_year(self, history: History) -> Floats:
         """Means by quarter of the year and by block."""
-        if evidence.values.is_empty():
+        if history.values.is_empty():
             raise InputError(
-                f"series '{evidence.series}' has no values as of {self.as_of}; put a file in the inbox"
+                f"series '{history.series}' has no values as of {self.as_of}; put a file in the inbox"
             )
-        end = min(evidence.known.end, self.as_of)
+        end = min(history.known.end, self.as_of)
         hours = self.calendar.periods(Days(end - timedelta(365), end), 1)
         months: Ints = (
             self.calendar.wall_clock(hours.start).astype("datetime64[s]").astype("datetime64[M]").astype(int)
         )
         cell = months % 12 // 3 * self.per_quarter + self.in_blocks * ~self.calendar.is_peak(hours.start)
-        values = evidence.means(hours.start, hours.end)
+        values = history.means(hours.start, hours.end)
         known = np.bincount(cell, np.isfinite(values))
         means = np.bincount(cell, np.nan_to_num(values)) / np.maximum(known, 1)
         return np.where(known >= _LEAST_SHARE * np.bincount(cell), means, np.nan).reshape(4, self.per_quarter)

@@ -14,7 +14,7 @@ from nightwatt.studies.lcoe.appraisal import Appraisal
 from nightwatt.studies.lcoe.case import Configuration, LcoeCase
 from nightwatt.studies.lcoe.distribution import quartiles
 from nightwatt.studies.lcoe.fan import solve
-from nightwatt.studies.lcoe.levels import Level, describe_levels
+from nightwatt.studies.lcoe.levels import YearlyLevel, describe_levels
 from nightwatt.studies.night import Assignment, Decision
 
 _PERCENTILES = np.arange(101)
@@ -29,7 +29,7 @@ class LcoeAssignment(Assignment):
     notes: tuple[str, ...]
     appraisal: Appraisal
     days: Days
-    levels: Sequence[Level]
+    levels: Sequence[YearlyLevel]
     capex_factors: Sequence[float]
     gas_factors: Sequence[float]
 

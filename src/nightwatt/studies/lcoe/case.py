@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from nightwatt.risk import Risk
-from nightwatt.studies.lcoe.settings import Asset, Connection, Finance, Microturbine, Wind
+from nightwatt.studies.lcoe.settings import Amortisation, Asset, Metering, Microturbine, Wind
 from nightwatt.studies.study import Case
 
 
@@ -32,8 +32,8 @@ class Configuration:
 
 class LcoeCase(Case):
     study: Literal["lcoe"] = "lcoe"
-    finance: Finance
-    site: Connection = Connection()
+    finance: Amortisation
+    site: Metering = Metering()
     microturbine: Microturbine | None = None
     wind: Wind | None = None
     risk: Risk = Risk()  # nothing is decided ahead of time, so only its level counts: that of `lcoe_cvar`

@@ -10,7 +10,7 @@ import numpy as np
 from nightwatt.arrays import Floats
 from nightwatt.studies.lcoe import kernels
 from nightwatt.studies.lcoe.rule import Samples
-from nightwatt.studies.lcoe.settings import Connection, Points
+from nightwatt.studies.lcoe.settings import Metering, Points
 from nightwatt.studies.lcoe.shocks import QUANTILES, Picks
 from nightwatt.studies.lcoe.totals import Variant, empty_totals
 
@@ -41,7 +41,7 @@ def simulate(recursion: "Recursion", levels: Floats, picks: Picks, out: Floats) 
         out[:] = values
 
 
-def dispatch(site: Connection, variants: Sequence[Variant], samples: Samples, hours: Floats) -> Floats:
+def dispatch(site: Metering, variants: Sequence[Variant], samples: Samples, hours: Floats) -> Floats:
     """`variants` come in the order of `totals.variants`: those with the same wind are run together."""
     # A quantity that the case lacks is never used, and the load stands in for it.
     series = [
@@ -53,7 +53,7 @@ def dispatch(site: Connection, variants: Sequence[Variant], samples: Samples, ho
         _, *burning = group
         own = burning[0].configuration.microturbine if burning else None
         kernels.dispatch(
-            kernels.Plant(
+            kernels.PlantConstants(
                 site.export_share,
                 site.import_fee,
                 site.gas_fee,
@@ -79,10 +79,12 @@ def _padded(coefficients: Floats) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=8)
-def _curve(points: Points) -> kernels.Curve:
+def _curve(points: Points) -> kernels.LookupTable:
     x, y = np.array(points, float).T.copy()
     span = (x[-1] - x[0]) or 1.0
     # From one part earlier, so that rounding cannot put a value before its guide.
     starts = x[0] + span * (np.arange(_GUIDE_PARTS + 1) - 1) / _GUIDE_PARTS
     guide = np.maximum(np.searchsorted(x, starts, side="right") - 1, 0).astype(np.uint32)
-    return kernels.Curve(np.r_[x, np.inf], y, np.r_[np.diff(y) / np.diff(x), 0], guide, _GUIDE_PARTS / span)
+    return kernels.LookupTable(
+        np.r_[x, np.inf], y, np.r_[np.diff(y) / np.diff(x), 0], guide, _GUIDE_PARTS / span
+    )

@@ -58,7 +58,7 @@ class Process(NamedTuple):
     highest_score: float  # the table spans the scores from minus this
 
 
-class Curve(NamedTuple):
+class LookupTable(NamedTuple):
     """Straight lines between points. `guide` cuts its span into equal parts, to spare the search."""
 
     x: Floats  # and infinity, which ends every search
@@ -68,7 +68,9 @@ class Curve(NamedTuple):
     parts_per_unit: float
 
 
-class Plant(NamedTuple):
+class PlantConstants(NamedTuple):
+    """The settings that are the same in every hour."""
+
     export_share: float
     import_fee: float
     gas_fee: float
@@ -121,7 +123,7 @@ def _link(process: Process, level: float, x: Floats) -> None:
 
 
 @_inner()
-def _look_up(curve: Curve, at: Floats, out: Floats) -> None:
+def _look_up(curve: LookupTable, at: Floats, out: Floats) -> None:
     """As `np.interp`, to the last bit, and 0 outside the curve."""
     x, y, slope, guide, parts_per_unit = curve
     first, last = x[0], x[len(y) - 1]
@@ -136,7 +138,7 @@ def _look_up(curve: Curve, at: Floats, out: Floats) -> None:
 
 
 @_inner()
-def _complete_offer(efficiency: Curve, load: Floats, sheet: Floats, offer: int) -> None:
+def _complete_offer(efficiency: LookupTable, load: Floats, sheet: Floats, offer: int) -> None:
     wind, output = sheet[offer], sheet[offer + 1]
     minimum, maximum = efficiency.x[0], efficiency.x[len(efficiency.y) - 1]
     for t in range(len(load)):
@@ -146,9 +148,9 @@ def _complete_offer(efficiency: Curve, load: Floats, sheet: Floats, offer: int) 
 
 @_compiled()
 def dispatch(
-    plant: Plant,
-    efficiency: Curve,
-    power: Curve,
+    plant: PlantConstants,
+    efficiency: LookupTable,
+    power: LookupTable,
     has_wind: bool,
     gas_factors: Floats,
     hours: Floats,
@@ -181,7 +183,13 @@ def dispatch(
 
 @_inner()
 def _choose(
-    plant: Plant, can_run: bool, gas_factor: float, price: Floats, gas: Floats, load: Floats, sheet: Floats
+    plant: PlantConstants,
+    can_run: bool,
+    gas_factor: float,
+    price: Floats,
+    gas: Floats,
+    load: Floats,
+    sheet: Floats,
 ) -> None:
     """The rule. Without fast-math, so that a tie falls as it does in `rule`."""
     wind, following, efficiency = sheet[_ALL_WIND], sheet[_ALL_WIND + 1], sheet[_ALL_WIND + 2]
@@ -195,8 +203,8 @@ def _choose(
 
 @_inner()
 def _choose_freely(
-    plant: Plant,
-    curve: Curve,
+    plant: PlantConstants,
+    curve: LookupTable,
     can_run: bool,
     gas_factor: float,
     price: Floats,
@@ -225,7 +233,9 @@ def _choose_freely(
 
 
 @_inner(fastmath={"reassoc", "nsz"})  # so that the sums run in vector registers
-def _add_up(plant: Plant, hours: Floats, price: Floats, load: Floats, sheet: Floats, totals: Floats) -> None:
+def _add_up(
+    plant: PlantConstants, hours: Floats, price: Floats, load: Floats, sheet: Floats, totals: Floats
+) -> None:
     """The fields of `Totals`, in their order."""
     wind, output, cost = sheet[_WIND], sheet[_OUTPUT], sheet[_COST]
     load_mwh = grid_mwh = grid_eur = own_mwh = own_eur = own_export_mwh = 0.0

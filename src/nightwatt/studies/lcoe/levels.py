@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from nightwatt.errors import InputError
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 from nightwatt.models.yearly.level import LEAST_YEARS, level_deviation
 from nightwatt.models.yearly.recursion import Recursion
 from nightwatt.settings.base import Number, Settings
@@ -38,7 +38,7 @@ class Levels(Settings):
 
 
 @dataclass(frozen=True)
-class Level:
+class YearlyLevel:
     """A row of `lcoe_levels`."""
 
     quantity: str
@@ -47,20 +47,20 @@ class Level:
     estimated_deviation: float | None
 
 
-def weigh_level(levels: Levels, evidence: Evidence, recursion: Recursion) -> Level:
-    asked, estimate = getattr(levels, evidence.kind), level_deviation(evidence, recursion)
+def weigh_level(levels: Levels, history: History, recursion: Recursion) -> YearlyLevel:
+    asked, estimate = getattr(levels, history.kind), level_deviation(history, recursion)
     if asked != "estimated":
-        return Level(evidence.kind, evidence.series, asked, estimate)
+        return YearlyLevel(history.kind, history.series, asked, estimate)
     if estimate is None:
         raise InputError(
-            f"levels.{evidence.kind}: an estimate needs {LEAST_YEARS} whole years of series "
-            f"'{evidence.series}' with no long gap and means above zero (a typical year is one); "
+            f"levels.{history.kind}: an estimate needs {LEAST_YEARS} whole years of series "
+            f"'{history.series}' with no long gap and means above zero (a typical year is one); "
             "give a number instead"
         )
-    return Level(evidence.kind, evidence.series, estimate, estimate)
+    return YearlyLevel(history.kind, history.series, estimate, estimate)
 
 
-def describe_levels(levels: Sequence[Level]) -> list[str]:
+def describe_levels(levels: Sequence[YearlyLevel]) -> list[str]:
     moving = [
         f"{_WORDS[each.quantity]} {each.level_deviation:.0%}" for each in levels if each.level_deviation
     ]

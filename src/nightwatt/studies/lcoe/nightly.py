@@ -16,16 +16,16 @@ from nightwatt.studies.lcoe.analysis import LcoeAssignment
 from nightwatt.studies.lcoe.case import LcoeCase, quantities_of
 from nightwatt.studies.lcoe.levels import Levels, weigh_level
 from nightwatt.studies.lcoe.settings import (
+    Amortisation,
     Asset,
-    Connection,
-    Finance,
+    Metering,
     Microturbine,
     PowerCurve,
     Wind,
     checked_power_curve,
 )
 from nightwatt.studies.lcoe.stand_ins import stand_ins
-from nightwatt.studies.lcoe.years import Years, appraise
+from nightwatt.studies.lcoe.years import YearSampler, appraise
 from nightwatt.studies.night import Need, Night, NightlyStudy
 
 
@@ -100,8 +100,8 @@ class Nightly(NightlyStudy):
     scenarios: Scenarios = Scenarios()
     levels: Levels = Levels()
     sweeps: Sweeps = Sweeps()
-    finance: Finance
-    site: Connection = Connection()
+    finance: Amortisation
+    site: Metering = Metering()
     microturbine: Microturbine | None = None
     wind: NightlyWind | None = None
 
@@ -135,7 +135,7 @@ class Nightly(NightlyStudy):
         levels = [weigh_level(self.levels, night.observed[name], own) for name, own in recursions.items()]
         periods = calendar.periods(days, 1)
         slots = calendar.slots(periods.start, days.first, 24)
-        years = Years(
+        years = YearSampler(
             recursions,
             hours=np.bincount(slots, minlength=24 * len(days)).astype(float),
             seed=night.outlook.seed,
@@ -150,7 +150,7 @@ class Nightly(NightlyStudy):
 
     def _recursion(self, night: Night, quantity: str, days: Days) -> Recursion:
         fitted = night.outlook.fitted[quantity]
-        recursion = cast(RecursiveModel, fitted.model).recursion(fitted.evidence, days)
+        recursion = cast(RecursiveModel, fitted.model).recursion(fitted.history, days)
         if quantity == "wind_speed" and self.wind:
             return replace(recursion, table=self.wind.to_hub * recursion.table)
         return recursion

@@ -13,18 +13,18 @@ from itertools import product
 import numpy as np
 
 from nightwatt.arrays import Floats
-from nightwatt.studies.lcoe.settings import Connection, Microturbine
+from nightwatt.studies.lcoe.settings import Metering, Microturbine
 from nightwatt.studies.lcoe.totals import Totals, Variant, variable_cost
 
 Samples = Mapping[str, Floats]  # by quantity, each samples by periods
 
 
-def dispatch(site: Connection, variants: Sequence[Variant], samples: Samples, hours: Floats) -> Floats:
+def dispatch(site: Metering, variants: Sequence[Variant], samples: Samples, hours: Floats) -> Floats:
     """Variants by the fields of `Totals` by samples."""
     return np.array([np.array(rates(site, variant, samples)) @ hours for variant in variants])
 
 
-def rates(site: Connection, variant: Variant, samples: Samples) -> Totals[Floats]:
+def rates(site: Metering, variant: Variant, samples: Samples) -> Totals[Floats]:
     """Per hour, in each period of each sample."""
     price, load = samples["power_price"], samples["power_load"]
     microturbine, turbine = variant.configuration.microturbine, variant.configuration.wind

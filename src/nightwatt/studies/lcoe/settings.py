@@ -55,7 +55,7 @@ EfficiencyCurve = Annotated[Points, BeforeValidator(_pairs), AfterValidator(_eff
 PowerCurve = Annotated[Points, BeforeValidator(_pairs), AfterValidator(checked_power_curve)]
 
 
-class Finance(Settings):
+class Amortisation(Settings):
     discount_rate: Number
     lifetime_years: Annotated[Positive, Field(le=1000)]
 
@@ -73,7 +73,7 @@ class Finance(Settings):
         return rate / -expm1(-years * log1p(rate)) if rate else 1 / years
 
 
-class Connection(Settings):
+class Metering(Settings):
     """The `[site]` table."""
 
     export_share: Share = 0.0
@@ -87,7 +87,7 @@ class Asset(Settings):
     capex: NonNegative
     fixed_om: NonNegative = 0.0  # EUR a year
 
-    def yearly_cost(self, finance: Finance) -> float:
+    def yearly_cost(self, finance: Amortisation) -> float:
         return self.capex * finance.capital_recovery_factor + self.fixed_om
 
 

@@ -6,13 +6,13 @@ from nightwatt.arrays import Ints
 from nightwatt.market_calendar import Periods
 from nightwatt.scenarios.tree import ROOT, Tree
 from nightwatt.studies.lcoe.appraisal import Appraisal
-from nightwatt.studies.lcoe.years import Years
+from nightwatt.studies.lcoe.years import YearSampler
 
 # Ten watts of a load. It keeps stored trees small.
 _DECIMALS = 5
 
 
-def stand_ins(appraisal: Appraisal, years: Years, count: int, periods: Periods, slots: Ints) -> Tree:
+def stand_ins(appraisal: Appraisal, years: YearSampler, count: int, periods: Periods, slots: Ints) -> Tree:
     """The years are ranked by cost and cut into `count` equal groups. Each gives the year nearest its mean.
 
     `slots` are the periods' hours of the wall clock.

@@ -35,7 +35,7 @@ def simulate_plainly(recursion: Recursion, levels: Floats, picks: Picks, out: Fl
 
 
 @dataclass(frozen=True, eq=False)
-class Years:
+class YearSampler:
     """A year of a quantity is its recursion times a level, which is lognormal with mean 1:
 
     level = exp(deviation * z - deviation**2 / 2),        one standard normal z for each year
@@ -85,7 +85,11 @@ class Years:
 
 
 def appraise(
-    case: LcoeCase, years: Years, count: int, gas_factors: Sequence[float] = (), threads: int | None = None
+    case: LcoeCase,
+    years: YearSampler,
+    count: int,
+    gas_factors: Sequence[float] = (),
+    threads: int | None = None,
 ) -> Appraisal:
     """On the first `count` years. By default there is a thread for each core, or `NUMBA_NUM_THREADS`."""
     simulate: Simulate = simulate_plainly

@@ -15,7 +15,7 @@ from nightwatt.studies.portfolio.hedging import with_positions
 from nightwatt.studies.portfolio.plan import PortfolioPlan
 from nightwatt.studies.portfolio.planner import Planner, best_of, planners, problems
 from nightwatt.studies.portfolio.sample import Books, Sample
-from nightwatt.studies.portfolio.years import Years
+from nightwatt.studies.portfolio.years import YearAhead
 from nightwatt.studies.site.positions import Ticket, positions_table
 
 # Half of the exchange's tick, in EUR/MWh.
@@ -28,7 +28,7 @@ class PortfolioAssignment(Assignment):
     tree: Tree
     notes: tuple[str, ...]
     frontier: Sequence[float]
-    years: Years
+    years: YearAhead
     books: Mapping[str, Books]  # by contract; none if the tree chooses the futures
 
     def decide(self) -> Decision:

@@ -24,7 +24,7 @@ from nightwatt.studies.portfolio.region import Region
 from nightwatt.studies.portfolio.sample import Books, Sample
 from nightwatt.studies.portfolio.settings import Futures, Terms, Utility
 from nightwatt.studies.portfolio.timeline import Timeline
-from nightwatt.studies.portfolio.years import Shape, Years
+from nightwatt.studies.portfolio.years import Shape, YearAhead
 
 
 class SeriesNames(Settings):
@@ -73,7 +73,7 @@ class Nightly(Utility, NightlyStudy):
     def assign(self, night: Night) -> PortfolioAssignment:
         book = Book(self.futures or BookFiles(), night, self.scenarios.horizon(night.as_of))
         quotes = {delivery: price for delivery, price in book.quotes.items() if delivery[0] != "gas"}
-        years = Years(self.scenarios, self._outlook(night), night.as_of, quotes, self._heat_cap_mw(night))
+        years = YearAhead(self.scenarios, self._outlook(night), night.as_of, quotes, self._heat_cap_mw(night))
         paths, notes = years.sample()
         tree, likeness = years.tree(paths)
         if any(held.product == "gas" for held in book.held):
@@ -100,9 +100,9 @@ class Nightly(Utility, NightlyStudy):
     def _outlook(self, night: Night) -> Outlook:
         if self.scenarios.price_level == "moving":
             return night.outlook
-        evidence = night.outlook.fitted["power_price"].evidence
+        history = night.outlook.fitted["power_price"].history
         history_days = self.models.power_price.history_days or VarmaJumps.default_history_days
-        papers = Fitted(VarmaJumps.fit_at_fixed_level(evidence, history_days), evidence)
+        papers = Fitted(VarmaJumps.fit_at_fixed_level(history, history_days), history)
         return replace(night.outlook, fitted={"power_price": papers})
 
     def _heat_cap_mw(self, night: Night) -> float:

@@ -47,7 +47,7 @@ class Shape(Settings):
 
 
 @dataclass(frozen=True, eq=False)
-class Years:
+class YearAhead:
     shape: Shape
     outlook: Outlook
     as_of: date

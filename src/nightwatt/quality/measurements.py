@@ -32,7 +32,7 @@ _UNREMARKABLE = {
 }
 
 
-def gather(
+def measure(
     values: pl.DataFrame,
     source: Source,
     settings: SeriesSettings,
@@ -77,7 +77,7 @@ def _examine_values(
         zero_hours=run_hours(track) * (track["value"] == 0).to_numpy(),
         stuck_hours=stuck_hours(track, settings.kind, limit) if limit else 0.0,
     )
-    # A marker such as -999 is no evidence of a unit, and neither is a stuck meter.
+    # A marker such as -999 is no sign of a unit, and neither is a stuck meter.
     is_marker = (pl.col("value") < 0) & pl.Series(yardstick.is_outside(track["value"].to_numpy()))
     tells = track.filter(~is_marker, pl.col("stuck_hours") == 0)
     flat = track.drop_nulls("row").select("row", "zero_hours", "stuck_hours")

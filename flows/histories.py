@@ -5,14 +5,14 @@ from datetime import date
 
 from nightwatt.errors import InputError
 from nightwatt.flows.run import Run
-from nightwatt.models.evidence import Evidence
 from nightwatt.models.forecast import actual_values
+from nightwatt.models.history import History
 from nightwatt.tasks.model import Seen, look_back
 from nightwatt.tasks.step import named
 from nightwatt.warehouse.series import record_checks
 
 
-class Hindsight:
+class Histories:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._seen: dict[tuple[str, date], Seen] = {}
@@ -26,7 +26,7 @@ class Hindsight:
             filled = seen.values.filter("filled").select("start", "hours", "value")
             run.store.replace_series("filled_values", name, filled)
             if len(seen.values) and len(periods := run.store.frame("forecast_periods", series=name)):
-                known = actual_values(self.evidence(name, run.as_of), periods)
+                known = actual_values(self.of(name, run.as_of), periods)
                 run.store.execute("score_forecasts", {"known": known}, series=name)
 
     def require_fresh(self, series: str) -> None:
@@ -34,9 +34,9 @@ class Hindsight:
         if not freshness["passed"].all():
             raise InputError(f"series '{series}' is not up to date. {freshness['detail'][0]}")
 
-    def evidence(self, series: str, as_of: date) -> Evidence:
+    def of(self, series: str, as_of: date) -> History:
         project = self._run.project
-        return Evidence(
+        return History(
             series, project.series[series].kind, self._look(series, as_of).values, project.calendar, as_of
         )
 

@@ -19,14 +19,14 @@ _LONGEST_BRIDGE_DAYS = 7
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class History:
     series: str
     kind: str
     values: pl.DataFrame  # visible, with short gaps filled
     calendar: MarketCalendar
     as_of: date
-    drivers: Mapping[str, "Evidence"] = field(default_factory=dict)  # the study's other series, by kind
-    inputs: tuple["Evidence", ...] = ()  # what the user adds to explain it, such as a wind forecast
+    drivers: Mapping[str, "History"] = field(default_factory=dict)  # the study's other series, by kind
+    inputs: tuple["History", ...] = ()  # what the user adds to explain it, such as a wind forecast
 
     def table(self, days: Days, slots: int) -> Floats:
         """Days by slots of the wall clock; NaN where nothing is known.
@@ -60,7 +60,7 @@ class Evidence:
         known = self.table(days, paths.shape[2])[: len(days) - paths.shape[1]]
         return np.concatenate([np.broadcast_to(known, (len(paths), *known.shape)), paths], axis=1)
 
-    def history(self, slots: int, most_days: int, least_days: int = 1) -> tuple[Days, Floats]:
+    def unbroken(self, slots: int, most_days: int, least_days: int = 1) -> tuple[Days, Floats]:
         """The last unbroken run of days, as a table without NaN: what a fit may use."""
         days, table, whole = self._last(slots, most_days)
         breaks = np.flatnonzero(np.diff(whole) > _LONGEST_BRIDGE_DAYS + 1)

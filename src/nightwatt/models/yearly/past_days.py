@@ -6,28 +6,26 @@ import numpy as np
 
 from nightwatt.arrays import Floats, Ints
 from nightwatt.market_calendar import Days, MarketCalendar
-from nightwatt.models.evidence import Evidence
+from nightwatt.models.history import History
 
 # Nearly a year: files of one year seldom begin and end on the same days.
 ALL_SEASONS_DAYS = 350
 DAY_TYPES = 3
 
 
-def is_typical_year(evidence: Evidence) -> bool:
+def is_typical_year(history: History) -> bool:
     """No measurement or forecast reaches a year ahead."""
-    return evidence.known.end > evidence.as_of + timedelta(366)
+    return history.known.end > history.as_of + timedelta(366)
 
 
-def distinct_history(
-    evidence: Evidence, slots: int, most_days: int, least_days: int = 1
-) -> tuple[Days, Floats]:
-    """The history, in which a typical year counts once: its copies are no further evidence."""
-    return evidence.history(slots, 365 if is_typical_year(evidence) else most_days, least_days)
+def distinct_days(history: History, slots: int, most_days: int, least_days: int = 1) -> tuple[Days, Floats]:
+    """The history, in which a typical year counts once: its copies say nothing new."""
+    return history.unbroken(slots, 365 if is_typical_year(history) else most_days, least_days)
 
 
-def tested_hours(evidence: Evidence, history_days: int) -> tuple[Days, Floats]:
+def tested_hours(history: History, history_days: int) -> tuple[Days, Floats]:
     """The hours of a diagnosis: the last year's, as the tests take seconds on several."""
-    return evidence.history(24, min(history_days, 365))
+    return history.unbroken(24, min(history_days, 365))
 
 
 def day_types(calendar: MarketCalendar, days: Days) -> Ints:
