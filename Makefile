@@ -21,7 +21,8 @@ lint: $(READY)
 	tree=$$(mktemp -d) && trap 'rm -rf "$$tree"' EXIT && \
 	cp -R src/nightwatt "$$tree" && cp -R flows tasks warehouse sql "$$tree/nightwatt" && cd "$$tree" && \
 	"$(CURDIR)/$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" --cache-dir "$(CURDIR)/.mypy_cache" nightwatt && \
-	"$(CURDIR)/$(BIN)/lint-imports" --no-cache "$(CURDIR)/pyproject.toml"
+	"$(CURDIR)/$(BIN)/lint-imports" --no-cache "$(CURDIR)/pyproject.toml" && \
+	PYTHONPATH=. "$(CURDIR)/$(BIN)/python" "$(CURDIR)/.ci/import_cycles.py"
 
 wheel: $(READY)
 	rm -rf build dist

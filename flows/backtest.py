@@ -15,7 +15,7 @@ from nightwatt.flows.publishing import drafting
 from nightwatt.flows.run import Run
 from nightwatt.project.backtest import Trial
 from nightwatt.project.settings import load_project
-from nightwatt.report import REPORT_NAME
+from nightwatt.report import REPORT_NAME, as_html
 from nightwatt.studies.backtest import BacktestResult
 from nightwatt.tasks.review import review_run
 from nightwatt.tasks.step import named
@@ -79,4 +79,4 @@ def _publish(trial: Trial, result: BacktestResult, started_at: datetime) -> None
             store.append(table, rows, run_id=run.run_id, name=trial.name)
         store.execute("finish_backtest", run_id=run.run_id, started_at=started_at, status=result.status)
         review = named("review the run", review_run)(store, store.value("newest_night") or run.run_id)
-        warehouse.write(REPORT_NAME, review.as_html())
+        warehouse.write(REPORT_NAME, as_html(review))

@@ -11,7 +11,7 @@ from nightwatt.flows.ingestion import ingest
 from nightwatt.flows.publishing import announce, conclude, drafting, expire_old_scenarios, run_name
 from nightwatt.flows.run import Run
 from nightwatt.project.settings import load_project
-from nightwatt.report import REPORT_NAME, Review
+from nightwatt.report import REPORT_NAME, Review, as_html
 
 
 class StudiesFailedError(Exception):
@@ -48,7 +48,7 @@ def nightly(
         review = conclude(run)
         if not tables_only:
             orders.put_into(night)
-            night.write(REPORT_NAME, review.as_html())
+            night.write(REPORT_NAME, as_html(review))
     if not tables_only:
         announce(project, review, with_decisions=True)
     if review.without_plan:

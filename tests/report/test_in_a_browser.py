@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import pytest
 
+from nightwatt.report import as_html
 from nightwatt.tasks.review import review_run
 from tests.browser import browser  # noqa: F401
 from tests.projects import AS_OF, Project
@@ -186,7 +187,7 @@ def test_a_hundred_sites_are_summed_up_and_open_one_by_one(browser, nights, tmp_
     with altered(nights, tmp_path) as store:
         clone_site(store, HEDGE, 99)
         store.connection.execute(ALERTS, [PRICE])
-        (tmp_path / "report.html").write_text(review_run.fn(store, SECOND_NIGHT).as_html())
+        (tmp_path / "report.html").write_text(as_html(review_run.fn(store, SECOND_NIGHT)))
     seen = visit(browser, tmp_path / "report.html")
     page = seen.page
     assert page.locator("#changes").bounding_box()["y"] < 2 * DESK["height"]

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from nightwatt.report import as_html
 from nightwatt.report.formats import span
 from nightwatt.report.page.outline import outline
 from nightwatt.report.parts.changes import largest
@@ -259,7 +260,7 @@ def test_a_plan_from_the_time_limit_says_how_good_it_is(nights, tmp_path):
 
 
 def test_a_backtest_before_any_night_has_a_page_of_its_own(nights, tmp_path):
-    page = review_of(nights, tmp_path, BACKTEST).as_html()
+    page = as_html(review_of(nights, tmp_path, BACKTEST))
     assert "Each rule against nightwatt" in page
     assert "What to do today" not in page
 
@@ -272,7 +273,7 @@ def test_a_part_that_fails_leaves_the_rest(review):
 
 
 def test_a_page_that_fails_gives_the_decisions_in_words(review):
-    page = replace(review, changes=review.changes.drop("now")).as_html()
+    page = as_html(replace(review, changes=review.changes.drop("now")))
     assert "The full report could not be made" in page
     assert "Curves for 2026-03-13" in page
     assert "<script>" not in page

@@ -9,7 +9,7 @@ from nightwatt.errors import InputError, located
 from nightwatt.file_names import as_file_name
 from nightwatt.market_calendar import Days
 from nightwatt.project.settings import Project
-from nightwatt.studies.replay import Replay, Round
+from nightwatt.studies.replay import Replay, Round, replay_of
 
 # Any other is a slip of the pen.
 _YEARS = range(1980, 2100)
@@ -27,7 +27,7 @@ class Trial:
     def of(cls, project: Project, name: str, first_day: date, last_day: date) -> Self:
         project.require_studies([name], "--name")
         with located(f"--name {name}"):
-            replay = project.studies[name].replay()
+            replay = replay_of(project.studies[name])
         for flag, day in (("--from", first_day), ("--to", last_day)):
             if day.year not in _YEARS:
                 raise InputError(f"{flag}: {day} is not in {_YEARS[0]} to {_YEARS[-1]}; check the year")

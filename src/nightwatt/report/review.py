@@ -1,6 +1,5 @@
 """A run's outcome, for the terminal, the Prefect UI and the page."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +10,6 @@ import polars as pl
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report.actions import actions
 from nightwatt.report.formats import SYNTHETIC
-from nightwatt.report.page import render, render_plainly
 from nightwatt.report.results import ByName, StandingResult
 
 
@@ -82,11 +80,3 @@ class Review:
             + check["detail"]
             for check in serious.iter_rows(named=True)
         ]
-
-    def as_html(self) -> str:
-        """Never fails: the page is written before the night is published."""
-        try:
-            return render(self)
-        except (Exception, pl.exceptions.PanicException) as error:
-            logging.getLogger(__name__).exception("The report failed")
-            return render_plainly(self, error)

@@ -4,11 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import polars as pl
 
-from nightwatt.errors import InputError
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.models import ModelSettings
 from nightwatt.models.history import History
@@ -18,9 +17,6 @@ from nightwatt.settings.base import Number, Settings
 from nightwatt.settings.series import SeriesSettings
 from nightwatt.solver.settings import SolverSettings, Status
 from nightwatt.studies.study import Case
-
-if TYPE_CHECKING:
-    from nightwatt.studies.replay import Replay
 
 Every = Literal["day", "week", "month", "quarter", "year"]
 # A note that begins so stands beside the day's orders.
@@ -101,6 +97,3 @@ class NightlyStudy(Settings, ABC):
 
     @abstractmethod
     def assign(self, night: Night) -> Assignment: ...
-
-    def replay(self) -> "Replay":
-        raise InputError(f"a study of kind {self.kind} has no backtest; name a bid or a hedge")

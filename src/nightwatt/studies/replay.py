@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from importlib import import_module
+from importlib.util import find_spec
 from typing import ClassVar
 
+from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models.history import History
-from nightwatt.studies.night import Night
+from nightwatt.studies.night import Night, NightlyStudy
 
 
 @dataclass(frozen=True)
@@ -59,3 +62,12 @@ class Replay(ABC):
     @abstractmethod
     def assumptions(self) -> list[str]:
         """What a reader of the scores must know, in sentences."""
+
+
+def replay_of(study: NightlyStudy) -> Replay:
+    """A study that can be backtested has a module `replay`, whose `REPLAY` takes the study's settings."""
+    module = f"{__package__}.{study.kind}.replay"
+    if find_spec(module) is None:
+        raise InputError(f"a study of kind {study.kind} has no backtest; name a bid or a hedge")
+    replay: Replay = import_module(module).REPLAY(study)
+    return replay

@@ -15,6 +15,7 @@ from nightwatt.models.history import History
 from nightwatt.studies.bid.exchange import Exchange
 from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.night import Night
+from nightwatt.studies.replay import replay_of
 from nightwatt.studies.scoreboard import OWN_POLICY
 from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE
 from tests.trees import node, tree_of
@@ -28,7 +29,7 @@ def play(*days, unit=(ENGINE, BOILER), **tables):
     """Each day is its scenarios' prices and what happened, over two periods of 12 hours.
     The fan's heat load is 10 MW. Gives each policy's scores."""
     series = {"power_price": "power", "heat_load": "heat"}
-    replay = Nightly(kind="bid", unit=unit, series=series, **tables).replay()
+    replay = replay_of(Nightly(kind="bid", unit=unit, series=series, **tables))
     rounds = replay.rounds(Days(MONDAY, MONDAY.replace(day=5 + len(days))))
     scores = defaultdict(list)
     for number, (turn, (prices, happened)) in enumerate(zip(rounds, days, strict=True)):

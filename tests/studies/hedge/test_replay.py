@@ -14,7 +14,7 @@ from nightwatt.settings.series import SeriesSettings
 from nightwatt.studies.hedge.case import QUANTITIES
 from nightwatt.studies.hedge.nightly import Nightly
 from nightwatt.studies.night import Night
-from nightwatt.studies.replay import Round
+from nightwatt.studies.replay import Round, replay_of
 from tests.histories import UTC_CALENDAR, history_of
 
 APRIL, HOURS = Days(date(2020, 4, 1), date(2020, 5, 1)), 720
@@ -52,18 +52,18 @@ def morning(as_of):
 
 
 def scores(**real):
-    replay = study().replay()
+    replay = replay_of(study())
     [turn], [team] = replay.rounds(APRIL), replay.teams
     return replay.play(turn, team, morning(turn.as_of), steady(121, **STEADY | real), {})
 
 
 def test_each_whole_month_is_hedged_in_the_month_before():
-    rounds = study().replay().rounds(Days(date(2020, 3, 2), date(2020, 5, 31)))
+    rounds = replay_of(study()).rounds(Days(date(2020, 3, 2), date(2020, 5, 31)))
     assert rounds == [Round(date(2020, 3, 14), APRIL)]
 
 
 def test_four_weeks_follow_one_another_and_are_hedged_on_fridays():
-    rounds = study(horizon="four_weeks").replay().rounds(Days(date(2020, 1, 1), date(2020, 3, 2)))
+    rounds = replay_of(study(horizon="four_weeks")).rounds(Days(date(2020, 1, 1), date(2020, 3, 2)))
     assert [(turn.as_of, turn.delivery.first) for turn in rounds] == [
         (date(2020, 1, 3), date(2020, 1, 6)),
         (date(2020, 1, 31), date(2020, 2, 3)),

@@ -1,12 +1,13 @@
 """A review as one HTML file, which loads nothing and may load nothing."""
 
+import logging
 from base64 import b64encode
 from collections import Counter
 from functools import cache
 from hashlib import sha256
 from importlib.resources import files
-from typing import TYPE_CHECKING
 
+import polars as pl
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -14,12 +15,19 @@ from nightwatt.report import formats
 from nightwatt.report.actions import actions
 from nightwatt.report.blocks import Chart
 from nightwatt.report.page.outline import Outline, outline
-
-if TYPE_CHECKING:
-    from nightwatt.report.review import Review
+from nightwatt.report.review import Review
 
 
-def render(review: "Review") -> str:
+def as_html(review: Review) -> str:
+    """Never fails: the page is written before the night is published."""
+    try:
+        return _full_page(review)
+    except (Exception, pl.exceptions.PanicException) as error:
+        logging.getLogger(__name__).exception("The report failed")
+        return _templates().get_template("plain.html").render(review=review, error=error)
+
+
+def _full_page(review: Review) -> str:
     parts = outline(review)
     scripts = _scripts(with_plotly=_has_charts(parts))
     return (
@@ -36,11 +44,6 @@ def render(review: "Review") -> str:
             allowed_scripts=" ".join(scripts),
         )
     )
-
-
-def render_plainly(review: "Review", error: Exception) -> str:
-    """For when the page itself fails."""
-    return _templates().get_template("plain.html").render(review=review, error=error)
 
 
 def _has_charts(parts: Outline) -> bool:

@@ -1,7 +1,6 @@
 """Which blocks the page has, and where."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import polars as pl
 
@@ -17,9 +16,7 @@ from nightwatt.report.parts import (
     quality,
 )
 from nightwatt.report.results import Age, ByName, StandingResult
-
-if TYPE_CHECKING:
-    from nightwatt.report.review import Review
+from nightwatt.report.review import Review
 
 # With more than these, a section shows an overview and opens on request.
 _OPEN_STUDIES = 10
@@ -54,7 +51,7 @@ class Outline:
         return [*self.studies, *(card for cards in self.sections.values() for card in cards)]
 
 
-def outline(review: "Review") -> Outline:
+def outline(review: Review) -> Outline:
     if review.flow == "backtest":  # in a home that no night has run in
         return Outline(sections={"Backtests": _backtests(review)})
     results = sorted(review.results, key=lambda each: (not each.failed_as_of, _TROUBLE_FIRST.index(each.age)))
@@ -90,7 +87,7 @@ def _study(result: StandingResult, is_one_of_few: bool) -> Card:
     return Card(result.name, blocks, is_one_of_few and result.age != Age.LEFT_OVER, result)
 
 
-def _forecasts(review: "Review") -> list[Card]:
+def _forecasts(review: Review) -> list[Card]:
     if not {"forecasts", "history"} <= review.details.keys():
         return [Card("Prices", [_unread("The forecasts")])]
     history, timezone = review.details["history"], review.calendar.timezone
@@ -110,7 +107,7 @@ def _forecasts(review: "Review") -> list[Card]:
     return [Card("Prices", prices, len(prices) <= _OPEN_FANS), Card("Loads and weather", others, False)]
 
 
-def _backtests(review: "Review") -> list[Card]:
+def _backtests(review: Review) -> list[Card]:
     """Also of studies that are newer than the run."""
     if "backtests" not in review.details:
         return [Card("All studies", [_unread("The backtests")])]
@@ -126,7 +123,7 @@ def _backtests(review: "Review") -> list[Card]:
     ]
 
 
-def _data(review: "Review") -> list[Card]:
+def _data(review: Review) -> list[Card]:
     findings = attempt(quality.refused_files, review.refusals)
     findings += attempt(quality.failed_checks, review.failed_checks)
     coverage = attempt(quality.coverage, review.series, is_clean=not findings)
@@ -136,7 +133,7 @@ def _data(review: "Review") -> list[Card]:
     ]
 
 
-def _models(review: "Review") -> list[Card]:
+def _models(review: Review) -> list[Card]:
     fallbacks = review.models.drop_nulls("message").unique("message", keep="first", maintain_order=True)
     notes: list[Block] = [Note(*each) for each in fallbacks.select("series", "message").rows()]
     return [

@@ -17,7 +17,6 @@ from nightwatt.studies.bid.analysis import BidAssignment
 from nightwatt.studies.bid.case import QUANTITIES, BidCase
 from nightwatt.studies.bid.exchange import Exchange
 from nightwatt.studies.bid.ledger import RECALLS, Ledger, Terms
-from nightwatt.studies.bid.replay import BidReplay
 from nightwatt.studies.bid.settings import BidSolver, Market, Plant
 from nightwatt.studies.bid.state import GivenState
 from nightwatt.studies.night import Need, Night, NightlyStudy
@@ -126,9 +125,6 @@ class Nightly(Plant, NightlyStudy):
             storage_sizes_mwh=sizes,
             storage_solver=BidSolver(gap=self.storage_sizes.gap, time_limit_seconds=seconds),
         )
-
-    def replay(self) -> BidReplay:
-        return BidReplay(self)
 
     def _fan(self, night: Night, delivery: Days) -> tuple[Tree, list[str]]:
         scenarios, hours = self.scenarios, self.exchange.period_hours(delivery.first)

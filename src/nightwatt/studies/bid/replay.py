@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,14 +17,12 @@ from nightwatt.studies.bid.curves import clear
 from nightwatt.studies.bid.day import Day
 from nightwatt.studies.bid.ledger import Ledger, observed
 from nightwatt.studies.bid.merit_order import merit_order_curves
+from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.bid.plan import BidPlan
 from nightwatt.studies.bid.settlement import Settlement, cheapest_dispatch, deliver, settle
 from nightwatt.studies.bid.state import GivenState, end_state
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Replay, Round, Score
-
-if TYPE_CHECKING:
-    from nightwatt.studies.bid.nightly import Nightly
 
 _ONE_DAY = timedelta(days=1)
 
@@ -42,7 +39,7 @@ class BidReplay(Replay):
     teams = (("nightwatt",), ("mean_scenario", "marginal_cost", "perfect_foresight"))
     carries_state = True
 
-    study: "Nightly"
+    study: Nightly
 
     def rounds(self, span: Days) -> list[Round]:
         return [Round(day - _ONE_DAY, Days(day, day + _ONE_DAY)) for day in span.dates()]
@@ -130,3 +127,6 @@ def _score(settlement: Settlement, plan: BidPlan | None, midnight: Midnight) -> 
         confidence_level=level,
         gap=plan.gap,
     )
+
+
+REPLAY = BidReplay

@@ -18,7 +18,6 @@ from nightwatt.settings.base import Name, Settings
 from nightwatt.studies.hedge.analysis import HedgeAssignment
 from nightwatt.studies.hedge.case import QUANTITIES, HedgeCase
 from nightwatt.studies.hedge.desk import Desk, NightlyFutures
-from nightwatt.studies.hedge.replay import HedgeReplay
 from nightwatt.studies.night import Need, Night, NightlyStudy
 from nightwatt.studies.site.settings import Site
 
@@ -103,9 +102,6 @@ class Nightly(Site, NightlyStudy):
         return HedgeAssignment(
             case, tree, notes, self.frontier, desk.gas_basis, partial(self._fresh_paths, desk)
         )
-
-    def replay(self) -> HedgeReplay:
-        return HedgeReplay(self)
 
     def _fresh_paths(self, desk: Desk) -> Tree | None:
         count, period_hours = self.scenarios.fresh_paths, self.scenarios.period_hours

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,15 +13,13 @@ from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.hedge.case import QUANTITIES
 from nightwatt.studies.hedge.full_hedge import full_hedge
 from nightwatt.studies.hedge.hedger import solve
+from nightwatt.studies.hedge.nightly import Nightly
 from nightwatt.studies.hedge.out_of_sample import FreshPaths, purchases
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Replay, Round, Score
 from nightwatt.studies.site.dispatch import require_heat_capacity
 from nightwatt.studies.site.futures import Held
 from nightwatt.studies.site.market import Market
-
-if TYPE_CHECKING:
-    from nightwatt.studies.hedge.nightly import Nightly
 
 _FRIDAY = 4
 
@@ -32,7 +29,7 @@ class HedgeReplay(Replay):
     teams = (("nightwatt", "unhedged", "full_hedge"),)
     carries_state = False
 
-    study: "Nightly"
+    study: Nightly
 
     def rounds(self, span: Days) -> list[Round]:
         rounds: list[Round] = []
@@ -132,3 +129,6 @@ def _prices(fan: Tree, real: Tree) -> dict[str, float]:
         for price in ("power_price", "gas_price")
         for which, tree in (("expected_", fan), ("", real))
     }
+
+
+REPLAY = HedgeReplay
