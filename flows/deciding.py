@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Collection
 from concurrent.futures import Future
 
+from nightwatt.alerts import Alert
 from nightwatt.flows.gathering import Gathering
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.orders import Orders
@@ -27,7 +28,7 @@ class Deciding:
         due = [name for name in run.project.studies if self._is_due(name, only)]
         with workers(run.project.settings.compute, len(due)) as pool:
             if pool.trouble:
-                run.alert("cluster-unreachable", "dask", pool.trouble)
+                run.alert("dask", Alert("cluster-unreachable", pool.trouble))
             # Recorded in the settings' order, however the work ends, and handed out only just ahead of need.
             under_way: deque[tuple[str, Future[Solved]]] = deque()
             for name in due:
@@ -66,11 +67,14 @@ class Deciding:
         try:
             solved = outcome.result()
             stored, decision = solved.stored, solved.decision
+            run.alert_beside_orders(name, solved.alerts)
             with run.store.all_or_nothing():
                 for table, rows in decision.tables.items():
                     run.store.append(table, rows, run_id=run.run_id, name=name)
         except Exception as error:
-            stored = error.stored if isinstance(error, UnsolvedError) else stored
+            if isinstance(error, UnsolvedError):
+                stored = error.stored
+                run.alert_beside_orders(name, error.alerts)
             self._record(name, stored, status=status_after(error), message=explain(error))
             self._orders.withdraw(name, run.as_of)
             return

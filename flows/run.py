@@ -1,5 +1,6 @@
 """One run's record in the warehouse."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from importlib.metadata import version
@@ -7,6 +8,7 @@ from typing import Self
 
 from prefect.runtime import flow_run
 
+from nightwatt.alerts import Alert
 from nightwatt.project.inbox import InboxFile
 from nightwatt.project.settings import Project
 from nightwatt.tasks.ingest import SeriesJob
@@ -49,8 +51,15 @@ class Run:
     def record_file(self, file: InboxFile) -> int:
         return record_file(self.store, self.run_id, file.path, file.sha256, file.size_bytes)
 
-    def alert(self, alert: str, subject: str, message: str) -> None:
-        self.store.add("alerts", run_id=self.run_id, alert=alert, subject=subject, message=message)
+    def alert(self, subject: str, alert: Alert) -> None:
+        self._add_alert(alert, subject=subject)
+
+    def alert_beside_orders(self, study: str, alerts: Iterable[Alert]) -> None:
+        for alert in dict.fromkeys(alerts):
+            self._add_alert(alert, subject=study, name=study)
+
+    def _add_alert(self, alert: Alert, **about: str) -> None:
+        self.store.add("alerts", run_id=self.run_id, alert=alert.kind, message=alert.message, **about)
 
     def finish(self) -> None:
         self.store.execute("finish_run", run_id=self.run_id)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from prefect import flow
 
+from nightwatt.alerts import Alert
 from nightwatt.flows import ingestion
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.modelling import Modelling
@@ -46,7 +47,7 @@ def refit(
             try:
                 modelling.fits_for(study.needs())
             except Exception as error:
-                run.alert("model-failed", name, explain(error))
+                run.alert(name, Alert("model-failed", explain(error)))
         review = conclude(run)
     announce(project, review)
     return review

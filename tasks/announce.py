@@ -28,7 +28,7 @@ def post_artifacts(project: str, review: Review, with_decisions: bool) -> None:
         "data-quality": ("What the run sees of each series.", review.series.drop("is_typical_year")),
         "data-problems": ("Refused files and failed checks.", problems),
         "model-fit": ("The models, and their forecasts' errors so far.", review.models),
-        "alerts": ("What needs attention.", review.alerts),
+        "alerts": ("What needs attention.", review.alerts.drop("name")),
     }
     if with_decisions:
         tables["changes"] = "What changed since each study's result before.", review.changes
@@ -46,7 +46,7 @@ def post_artifacts(project: str, review: Review, with_decisions: bool) -> None:
 
 @step
 def raise_alerts(project: str, review: Review) -> None:
-    for alert, subject, message in review.alerts.rows():
+    for alert, subject, message in review.alerts["alert", "subject", "message"].rows():
         emit_event(
             f"nightwatt.{alert}",
             resource={

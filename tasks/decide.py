@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from nightwatt.alerts import Alert
 from nightwatt.errors import NightwattError, NoPlanError
 from nightwatt.scenarios.tree import COLUMNS_WITH_UNITS
 from nightwatt.studies.case_file import case_toml
@@ -25,15 +26,22 @@ class Solved:
     stored: StoredCase
     decision: Decision
     notes: tuple[str, ...]
+    alerts: tuple[Alert, ...]
     seconds: float
 
 
 class UnsolvedError(NightwattError):
-    """It brings its case along, so that one without a plan can be exported too."""
+    """It brings its case along, so that one without a plan can be exported too, and its alerts."""
 
-    def __init__(self, message: str, status: str = "failed", stored: StoredCase | None = None) -> None:
+    def __init__(
+        self,
+        message: str,
+        status: str = "failed",
+        stored: StoredCase | None = None,
+        alerts: tuple[Alert, ...] = (),
+    ) -> None:
         super().__init__(message)
-        self.status, self.stored = status, stored
+        self.status, self.stored, self.alerts = status, stored, alerts
 
 
 @step
@@ -44,8 +52,9 @@ def decide_study(study: NightlyStudy, night: Night) -> Solved:
     try:
         decision = assignment.decide()
     except Exception as error:
-        raise UnsolvedError(explain(error), status_after(error), stored) from error
-    return Solved(stored, decision, (*night.notes, *assignment.notes), time.perf_counter() - began)
+        raise UnsolvedError(explain(error), status_after(error), stored, assignment.alerts) from error
+    notes, alerts = (*night.notes, *assignment.notes), (*assignment.alerts, *decision.alerts)
+    return Solved(stored, decision, notes, alerts, time.perf_counter() - began)
 
 
 def status_after(error: Exception) -> str:

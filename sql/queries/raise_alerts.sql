@@ -1,4 +1,4 @@
-INSERT INTO alerts
+INSERT INTO alerts (run_id, alert, subject, message)
 SELECT $run_id, alert, subject, message
 FROM (
     SELECT 1 AS urgency, 'study-failed' AS alert, name AS subject, status || ': ' || message AS message, rowid AS place

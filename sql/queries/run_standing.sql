@@ -14,6 +14,7 @@ SELECT
     result.results > 1 AS has_predecessor,
     result.summary,
     result.message,
+    coalesce(raised.messages, []) AS alerts,
     coalesce(result.settings_hash <> tonight.settings_hash, false) AS has_other_settings,
     CASE WHEN attempt.objective_eur IS NULL THEN attempt.as_of END AS failed_as_of,
     CASE WHEN attempt.objective_eur IS NULL THEN attempt.message END AS failure,
@@ -26,5 +27,8 @@ LEFT JOIN (
 LEFT JOIN (
     FROM attempts QUALIFY row_number() OVER (PARTITION BY name, study ORDER BY as_of DESC, run_id DESC) = 1
 ) AS attempt USING (name, study)
+LEFT JOIN (
+    SELECT run_id AS raised_by, name AS about, list(message ORDER BY rowid) AS messages FROM alerts GROUP BY ALL
+) AS raised ON raised_by = attempt.run_id AND about = attempt.name
 LEFT JOIN (FROM study_runs WHERE run_id = $run_id) AS tonight USING (name, study)
 ORDER BY list_position($names::VARCHAR[], name);

@@ -35,7 +35,8 @@ CHARTS = """() => [...document.querySelectorAll(".plot")].map((plot) => ({
         plot._fullLayout[side + "axis"].type, plot.querySelector(`.${side}title`)?.textContent,
     ]),
 }))"""
-ALERTS = """INSERT INTO alerts SELECT 2, 'cvar-above-budget', 'site ' || range, 'Too high.' FROM range(99)
+ALERTS = """INSERT INTO alerts (run_id, alert, subject, message)
+SELECT 2, 'cvar-above-budget', 'site ' || range, 'Too high.' FROM range(99)
     UNION ALL SELECT 2, 'series-stale', $1, $1"""
 
 

@@ -214,17 +214,38 @@ def test_a_purchase_that_was_booked_shows_as_held(nights, tmp_path):
     assert review.changes.filter(what="base for 2026-04, held").select("before", "now").rows() == [(0, 0.4)]
 
 
-@pytest.mark.parametrize(
-    ("name", "change"),
-    [
-        (HEDGE, "comparisons SET out_of_sample_cvar_eur = if(alternative = 'held_only', 100, 300)"),
-        ("town", "risk_metrics SET out_of_sample_untraded_risk_eur = 100, out_of_sample_risk_eur = 300"),
-    ],
-)
-def test_trades_that_fail_on_fresh_paths_come_with_a_warning(nights, review, tmp_path, name, change):
-    orders = review_of(nights, tmp_path, FIRST_NIGHT, f"UPDATE {change}").actions.filter(name=name)["action"]
-    assert "Take care: on fresh paths these trades raise the risk, from 100 EUR to 300 EUR." in orders
-    assert not review.actions["action"].str.contains("Take care").any()
+def test_a_study_s_alert_stands_beside_its_orders_and_nowhere_else(nights, tmp_path):
+    raised = f"INSERT INTO alerts VALUES ({FIRST_NIGHT}, 'price-unlikely', 'town', 'Check it.', 'town')"
+    of_a_series = f"INSERT INTO alerts VALUES ({FIRST_NIGHT}, 'series-stale', 'town', 'Old.', NULL)"
+    review = review_of(nights, tmp_path, FIRST_NIGHT, "DELETE FROM alerts", raised, of_a_series)
+    assert review.actions.filter(pl.col("action").str.contains("Take care")).rows() == [
+        ("town", "Take care: Check it.")
+    ]
+    assert [line for line in review.as_lines() if "Take care" in line] == ["  Take care: Check it."]
+    assert list(outline(review).alerts) == [("series-stale",)]
+    assert "<li>Take care: Check it.</li>" in as_html(review)
+
+
+def test_an_alert_of_an_earlier_day_is_only_on_the_study_s_card(nights, tmp_path):
+    raised = f"INSERT INTO alerts VALUES ({FIRST_NIGHT}, 'price-unlikely', 'town', 'Check it.', 'town')"
+    review = review_of(nights, tmp_path, SECOND_NIGHT, raised)
+    assert not review.actions["action"].str.contains("Check it").any()
+    assert as_html(review).count("Take care: Check it.") == 1
+
+
+def test_a_study_without_a_plan_still_shows_its_alerts(nights, tmp_path):
+    raised = f"INSERT INTO alerts VALUES ({SECOND_NIGHT}, 'price-unlikely', 'cold', 'Check it.', 'cold')"
+    failure, alert = review_of(nights, tmp_path, SECOND_NIGHT, raised).actions.filter(name="cold")["action"]
+    assert failure.startswith("No plan")
+    assert alert == "Take care: Check it."
+
+
+def test_a_warning_in_a_result_s_notes_is_shown_with_it(nights, tmp_path):
+    """Warehouses before format 10 hold their warnings there."""
+    noted = "UPDATE study_runs SET message = 'Take care: check it.' WHERE name = 'town'"
+    review = review_of(nights, tmp_path, FIRST_NIGHT, noted)
+    assert "  Take care: check it." in review.as_lines()
+    assert "Take care: check it." in as_html(review)
 
 
 def test_the_prices_of_a_new_month_do_not_crowd_out_a_move():

@@ -5,18 +5,17 @@ from collections.abc import Callable, Iterator
 import polars as pl
 
 from nightwatt.file_names import as_file_name
-from nightwatt.report.formats import amount, count, percent, span
+from nightwatt.report.formats import amount, count, percent, span, warning
 from nightwatt.report.results import Age, StandingResult
-from nightwatt.studies.night import CAUTION
 
 
 def actions(result: StandingResult) -> list[str]:
     """Never empty: a study with nothing to do says why."""
     caveats = [result.caveat] if result.caveat else []
+    alerts = [warning(message) for message in result.alerts]
     if result.age != Age.TODAY:
-        return caveats
-    cautions = [note for note in (result.message or "").splitlines() if note.startswith(CAUTION)]
-    return [*_BY_STUDY.get(result.study, _summary)(result), *cautions, *caveats]
+        return caveats + alerts if result.failed_as_of == result.today else caveats
+    return [*_BY_STUDY.get(result.study, _summary)(result), *alerts, *caveats]
 
 
 def _summary(result: StandingResult) -> Iterator[str]:
@@ -37,25 +36,6 @@ def _trades(result: StandingResult) -> Iterator[str]:
         )
     if wanted.is_empty():
         yield "Trade no futures today."
-    elif fresh := _fresh_risks(result):
-        traded, untraded = fresh
-        if round(traded) > round(untraded):
-            yield (
-                f"{CAUTION} on fresh paths these trades raise the risk, from {amount(untraded, 'EUR')} "
-                f"to {amount(traded, 'EUR')}."
-            )
-
-
-def _fresh_risks(result: StandingResult) -> tuple[float, float] | None:
-    """The risk that was optimised, with today's trades and without, if the plan was tried on fresh paths."""
-    if (risk := result.risk) is None:
-        return None
-    if risk["out_of_sample_risk_eur"] is not None:
-        return risk["out_of_sample_risk_eur"], risk["out_of_sample_untraded_risk_eur"]
-    tried = result.rows("comparisons").filter("chosen").drop_nulls("out_of_sample_cvar_eur")
-    cvar = dict(tried.select("alternative", "out_of_sample_cvar_eur").rows())
-    untraded = cvar.get("held_only", cvar.get("no_futures"))
-    return None if untraded is None else (cvar["plan"], untraded)
 
 
 def _bid(result: StandingResult) -> Iterator[str]:

@@ -33,6 +33,11 @@ def weight(risk_weight: float) -> str:
     return "∞" if isinf(risk_weight) else f"{risk_weight:g}"
 
 
+def warning(message: str) -> str:
+    """A study's alert, where it stands among other lines."""
+    return f"Take care: {message}"
+
+
 def words(identifier: str) -> str:
     """For nightwatt's own identifiers, never for a user's names."""
     return identifier.replace("_", " ")

@@ -46,6 +46,7 @@ class StandingResult:
     has_predecessor: bool | None
     summary: str | None
     message: str | None
+    alerts: list[str]  # the messages of those that the newest attempt raised
     has_other_settings: bool
     failed_as_of: date | None  # of the newest attempt, if that gave no plan
     failure: str | None

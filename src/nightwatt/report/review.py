@@ -9,7 +9,7 @@ import polars as pl
 
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report.actions import actions
-from nightwatt.report.formats import SYNTHETIC
+from nightwatt.report.formats import SYNTHETIC, warning
 from nightwatt.report.results import ByName, StandingResult
 
 
@@ -25,7 +25,7 @@ class Review:
     calendar: MarketCalendar
     studies: pl.DataFrame  # what this run did about each study
     standing: pl.DataFrame  # for each configured study, the fields of a `StandingResult`
-    alerts: pl.DataFrame
+    alerts: pl.DataFrame  # those with a `name` stand beside that study's orders
     changes: pl.DataFrame
     models: pl.DataFrame
     refusals: pl.DataFrame
@@ -64,6 +64,7 @@ class Review:
                 for text in (study["summary"], study["message"])
                 for line in (text or "").splitlines()
             ]
+            lines += [f"  {warning(text)}" for text in self.alerts.filter(name=study["name"])["message"]]
         if problems := self._problems():
             lines += ["", "Data:", *(f"  {problem}" for problem in problems)]
         return lines

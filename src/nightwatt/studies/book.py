@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from nightwatt.alerts import Alert
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.settings.base import Name, NonNegative, Settings
-from nightwatt.studies.night import CAUTION, Night
+from nightwatt.studies.night import Night
 from nightwatt.studies.site.futures import Held, Product
 from nightwatt.studies.site.positions import gas_basis_of, traded_per_case_mw
 
@@ -41,7 +42,11 @@ class Book:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        return (*self._unused_quotes(), *self._uncounted_trades(), *self._unlikely_prices())
+        return (*self._missing_quotes(), *self._later_trades())
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return (*self._stale_quotes(), *self._todays_trades(), *self._unlikely_prices())
 
     @cached_property
     def quotes(self) -> dict[tuple[Product, Days], float]:
@@ -83,36 +88,45 @@ class Book:
                 )
         return tuple(held)
 
-    def _unused_quotes(self) -> Iterator[str]:
+    def _missing_quotes(self) -> Iterator[str]:
+        if "quotes" in self.night.contracts and not self.quotes:
+            yield (
+                f"All prices are the model's: {self.files.quotes_file} has no quote for a delivery within "
+                f"{self.horizon} from the {self.files.max_quote_age_days:g} days before today."
+            )
+
+    def _later_trades(self) -> Iterator[str]:
+        if later := self._trades_where(pl.col("trade_date") > self.night.as_of):
+            yield f"{later} dated after {self.night.as_of}, and not counted."
+
+    def _stale_quotes(self) -> Iterator[Alert]:
         if "quotes" not in self.night.contracts:
             return
         file, days = self.files.quotes_file, f"{self.files.max_quote_age_days:g} days"
-        if not self.quotes:
-            yield (
-                f"All prices are the model's: {file} has no quote for a delivery within {self.horizon} "
-                f"from the {days} before today."
-            )
         if len(old := self._newest_quotes().filter(pl.col("trade_date") < self._oldest_day)):
-            yield f"{CAUTION} {_place(file, old)} not used, being older than {days}."
+            yield Alert("quote-stale", f"{_place(file, old)} not used, being older than {days}.")
 
-    def _uncounted_trades(self) -> Iterator[str]:
+    def _todays_trades(self) -> Iterator[Alert]:
+        if today := self._trades_where(pl.col("trade_date") == self.night.as_of):
+            yield Alert("trade-not-counted", f"{today} dated today, and not counted as held until tomorrow.")
+
+    def _trades_where(self, condition: pl.Expr) -> str | None:
+        """Their place in the file, if there are any."""
         if "held" not in self.night.contracts:
-            return
-        trades, file = self._in_horizon(self.night.contracts["held"]), self.files.held_file
-        if len(today := trades.filter(trade_date=self.night.as_of)):
-            yield f"{CAUTION} {_place(file, today)} dated today, and not counted as held until tomorrow."
-        if len(later := trades.filter(pl.col("trade_date") > self.night.as_of)):
-            yield f"{_place(file, later)} dated after {self.night.as_of}, and not counted."
+            return None
+        trades = self._in_horizon(self.night.contracts["held"]).filter(condition)
+        return _place(self.files.held_file, trades) if len(trades) else None
 
-    def _unlikely_prices(self) -> Iterator[str]:
+    def _unlikely_prices(self) -> Iterator[Alert]:
         for role, file in self.files.paths.items():
             rows = self._newest_quotes() if role == "quotes" else self._traded_before_today(role)
             for product, price, line in self._in_horizon(rows)["product", "price_eur_mwh", "line"].rows():
                 low, high = self._spot_range(product)
                 if 0 < price < low / _UNLIKELY_FACTOR or 0 < high * _UNLIKELY_FACTOR < price:
-                    yield (
-                        f"{CAUTION} {file}: line {line} has {price:g} EUR/MWh for {product}, and the last "
-                        f"year's weeks had {low:.0f} to {high:.0f}. It is used as it stands; check its unit."
+                    yield Alert(
+                        "price-unlikely",
+                        f"{file}: line {line} has {price:g} EUR/MWh for {product}, and the last year's "
+                        f"weeks had {low:.0f} to {high:.0f}. It is used as it stands; check its unit.",
                     )
 
     def _spot_range(self, product: Product) -> tuple[float, float]:

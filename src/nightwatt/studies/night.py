@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 
 import polars as pl
 
+from nightwatt.alerts import Alert
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.models import ModelSettings
 from nightwatt.models.history import History
@@ -19,8 +20,6 @@ from nightwatt.solver.settings import SolverSettings, Status
 from nightwatt.studies.study import Case
 
 Every = Literal["day", "week", "month", "quarter", "year"]
-# A note that begins so stands beside the day's orders.
-CAUTION = "Take care:"
 
 
 @dataclass(frozen=True)
@@ -55,14 +54,18 @@ class Decision:
     summary: list[str]
     tables: Mapping[str, pl.DataFrame]  # rows for the warehouse, less `run_id` and `name`
     orders: Mapping[str, str] = field(default_factory=dict)  # files' texts, by the end of their names
+    alerts: tuple[Alert, ...] = ()  # about the plan
 
 
+@dataclass(frozen=True, eq=False)
 class Assignment(ABC):
     """Tonight's case on tonight's tree. It needs nothing else, so it can be solved anywhere."""
 
     case: Case
     tree: Tree
     notes: tuple[str, ...]
+    # About the inputs. They are raised even if there is no plan.
+    alerts: tuple[Alert, ...] = field(default=(), kw_only=True)
 
     @abstractmethod
     def decide(self) -> Decision: ...

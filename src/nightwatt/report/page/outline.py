@@ -64,7 +64,8 @@ def outline(review: Review) -> Outline:
         "Data": _data(review),
         "Models": _models(review),
     }
-    alerts = review.alerts.filter(pl.col("alert") != "study-failed")  # those lead the day's list
+    # Failures and the studies' own alerts are in the day's list.
+    alerts = review.alerts.filter(pl.col("alert") != "study-failed", pl.col("name").is_null())
     return Outline(
         alerts=alerts.partition_by("alert", as_dict=True),
         studies=[_study(result, not are_many) for result in results],

@@ -9,7 +9,12 @@ import polars as pl
 
 from nightwatt.risk import Outcomes
 from nightwatt.scenarios.tree import Tree
-from nightwatt.studies.figures import cost_distribution, out_of_sample_figures, risk_figures
+from nightwatt.studies.figures import (
+    cost_distribution,
+    out_of_sample_alerts,
+    out_of_sample_figures,
+    risk_figures,
+)
 from nightwatt.studies.hedge.case import HedgeCase
 from nightwatt.studies.hedge.hedger import Hedger, solve
 from nightwatt.studies.hedge.out_of_sample import FreshPaths
@@ -58,12 +63,15 @@ class HedgeAssignment(Assignment):
                 cost_distribution(name, each.outcomes, self.tree) for name, each in chosen.items()
             ),
         }
+        fresh_cvar = dict(comparisons.filter("chosen")["alternative", "out_of_sample_cvar_eur"].rows())
+        untraded = "held_only" if "held_only" in fresh_cvar else "no_futures"
         return Decision(
             plan.status,
             plan.objective,
             plan.gap,
-            self._summary(chosen) + self._reality_check(comparisons),
+            self._summary(chosen) + self._reality_check(fresh_cvar, untraded),
             tables,
+            alerts=out_of_sample_alerts(tables["positions"], fresh_cvar["plan"], fresh_cvar[untraded]),
         )
 
     def _plans(self) -> Iterator[tuple[str, HedgePlan]]:
@@ -96,14 +104,12 @@ class HedgeAssignment(Assignment):
             outcomes += map(FreshPaths(on_one_site[0].case, fan).outcomes, on_one_site)
         return outcomes
 
-    def _reality_check(self, comparisons: pl.DataFrame) -> list[str]:
-        cvar = dict(comparisons.filter("chosen").select("alternative", "out_of_sample_cvar_eur").rows())
+    def _reality_check(self, cvar: dict[str, float | None], untraded: str) -> list[str]:
         if cvar["plan"] is None:
             return []
-        other = "held_only" if "held_only" in cvar else "no_futures"
         return [
             f"On fresh paths, with no later trades: CVaR {cvar['plan']:,.0f} EUR, "
-            f"against {cvar[other]:,.0f} EUR {_WORDS[other].lower()}."
+            f"against {cvar[untraded]:,.0f} EUR {_WORDS[untraded].lower()}."
         ]
 
     def _figures(self, alternative: str, plan: HedgePlan) -> dict[str, object]:

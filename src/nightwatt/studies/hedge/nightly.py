@@ -99,8 +99,9 @@ class Nightly(Site, NightlyStudy):
             futures=desk.futures(self, tree),
             **{table: getattr(self, table) for table in (*Site.model_fields, "risk", "solver")},
         )
+        fresh_paths = partial(self._fresh_paths, desk)
         return HedgeAssignment(
-            case, tree, notes, self.frontier, desk.gas_basis, partial(self._fresh_paths, desk)
+            case, tree, notes, self.frontier, desk.gas_basis, fresh_paths, alerts=desk.book.alerts
         )
 
     def _fresh_paths(self, desk: Desk) -> Tree | None:

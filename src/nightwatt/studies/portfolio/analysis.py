@@ -8,7 +8,12 @@ import polars as pl
 
 from nightwatt.market_calendar import as_timestamps
 from nightwatt.scenarios.tree import Tree
-from nightwatt.studies.figures import cost_distribution, out_of_sample_figures, risk_figures
+from nightwatt.studies.figures import (
+    cost_distribution,
+    out_of_sample_alerts,
+    out_of_sample_figures,
+    risk_figures,
+)
 from nightwatt.studies.night import Assignment, Decision
 from nightwatt.studies.portfolio.case import PortfolioCase
 from nightwatt.studies.portfolio.hedging import with_positions
@@ -57,7 +62,9 @@ class PortfolioAssignment(Assignment):
             *self._missed_quotes(plan),
             *plan.warnings(),
         ]
-        return Decision(plan.status, plan.objective, plan.gap, summary, tables)
+        risks = risk_metrics.filter("chosen")["out_of_sample_risk_eur", "out_of_sample_untraded_risk_eur"]
+        alerts = out_of_sample_alerts(tables["positions"], *risks.row(0))
+        return Decision(plan.status, plan.objective, plan.gap, summary, tables, alerts=alerts)
 
     def _plans(self) -> tuple[list[PortfolioPlan], list[PortfolioPlan]]:
         """Each contract's plan at the chosen weight, and the best contract's at every weight."""

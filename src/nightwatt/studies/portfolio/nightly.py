@@ -86,7 +86,9 @@ class Nightly(Utility, NightlyStudy):
         )
         books = self._books(case, tree, paths)
         case = with_positions(case, books, self.risk.weight)
-        return PortfolioAssignment(case, tree, (*book.notes, likeness, *notes), self.frontier, years, books)
+        return PortfolioAssignment(
+            case, tree, (*book.notes, likeness, *notes), self.frontier, years, books, alerts=book.alerts
+        )
 
     def _books(self, case: PortfolioCase, tree: Tree, paths: Mapping[str, Floats]) -> dict[str, Books]:
         if self.futures is None or self.futures.chosen_on == "tree":
