@@ -43,7 +43,7 @@ class Histories:
     def file_ids(self, series: list[str]) -> list[int]:
         """The files behind what the run sees of these series, and behind their exchange rates."""
         run = self._run
-        rates = [source.exchange_rate for name in series for source in run.project.series[name].source]
+        rates = [source.rate_series for name in series for source in run.project.series[name].source]
         batches = {
             batch
             for name in filter(None, {*series, *rates})

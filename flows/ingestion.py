@@ -113,7 +113,7 @@ def _about(run: Run, job: SeriesJob, source: Source, file: InboxFile) -> dict[st
 def _refresh_observations(run: Run, job: SeriesJob) -> None:
     """Only when something that they are made from has changed."""
     claims = job.claims()
-    rates = [run.store.value("fingerprint", series=source.exchange_rate) for source in job.settings.source]
+    rates = [run.store.value("fingerprint", series=source.rate_series) for source in job.settings.source]
     made_from = fingerprint(
         [[claim.batch_ids for claim in claims], rates, typical_years(job.settings, job.as_of)]
     )

@@ -53,13 +53,13 @@ def validate_batch(
 
 @step
 def assemble_series(job: SeriesJob, files: Sequence[Claim]) -> Assembly:
-    names = {claim.source.exchange_rate for claim in files}
+    names = {claim.source.rate_series for claim in files}
     rates = {name: job.store.frame("observations", series=name) if name else None for name in names}
     parts = [
         (
             claim.source,
             job.store.frame("current_revisions", batch_ids=claim.batch_ids),
-            rates[claim.source.exchange_rate],
+            rates[claim.source.rate_series],
         )
         for claim in files
     ]

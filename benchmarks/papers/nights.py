@@ -72,7 +72,7 @@ class Nights:
         return assemble(settings, files, as_of, self.project.calendar.timezone).observations
 
     def _rates(self, source: Source, as_of: date) -> pl.DataFrame | None:
-        return self._observations(source.exchange_rate, as_of) if source.exchange_rate else None
+        return self._observations(source.rate_series, as_of) if source.rate_series else None
 
     def _read(self, file: str, source: Source, settings: SeriesSettings) -> pl.DataFrame:
         if (key := (source.model_dump_json(), file)) not in self._accepted:

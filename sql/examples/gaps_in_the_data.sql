@@ -6,6 +6,7 @@ FROM (
         to_timestamp(epoch(start) + round(hours * 3600)) AS gap_start,
         lead(start) OVER (PARTITION BY series ORDER BY start) AS next_start
     FROM observations
+    WHERE round(hours * 3600) > 1 -- a reading at an instant leaves no gap
 )
 WHERE next_start > gap_start
 ORDER BY hours DESC, series, gap_start;

@@ -1,4 +1,5 @@
--- Only what the run may see, by the rule of `visible`: a daily period belongs to the day of its midpoint.
+-- Only what the run may see, by the rule of `visible`: a daily period belongs to the day of its midpoint, a
+-- dated price or ratio is seen once its first day is, and the plant's own readings up to the gate.
 WITH configured AS (
     SELECT
         unnest($series::VARCHAR[]) AS series,
@@ -24,9 +25,14 @@ LEFT JOIN (
         min(start) AS first,
         max(start) AS last,
         count(*) AS periods,
-        sum(hours * 3600) / (max(epoch(start) + hours * 3600) - min(epoch(start))) AS covered_share
+        -- A reading at an instant covers no time.
+        sum(hours * 3600) FILTER (round(hours * 3600) > 1)
+            / (max(epoch(start) + hours * 3600) - min(epoch(start))) AS covered_share
     FROM observations JOIN configured USING (series)
     WHERE horizon IS NULL OR CASE
+        WHEN kind IN ('storage_level', 'unit_output') THEN epoch(start) + round(hours * 3600) <= epoch(horizon) + 1
+        WHEN kind = 'fuel_price' OR (kind IN ('fee', 'ratio') AND hours > 25)
+            THEN epoch(start) + least(hours, 24) * 1800 < epoch(horizon)
         WHEN hours BETWEEN 23 AND 25 THEN epoch(start) + hours * 1800 < epoch(horizon)
         ELSE epoch(start) + round(hours * 3600) <= epoch(horizon)
     END

@@ -102,3 +102,33 @@ def test_prices_follow_a_corrected_exchange_rate(project):
         site.run()
         prices = site.rows("SELECT value FROM observations WHERE series = 'gas' ORDER BY start")
         assert prices == [pytest.approx((25,)), pytest.approx((euros,))]
+
+
+def test_a_plants_own_series_are_loaded_and_seen_up_to_the_gate(project):
+    site = project("""
+        series.straw = { kind = "fuel_price", source = [{ files = "straw.csv", exchange_rate = 7.5 }] }
+        series.store.kind = "storage_level"
+        series.store.source = [{ files = "store.csv", timezone = "Europe/Berlin" }]
+        series.chp = { kind = "unit_output", source = [{ files = "chp.csv" }] }
+    """)
+    (site.inbox / "straw.csv").write_text("dato;halm [DKK/GJ]\n01.07.2025;50,00\n01.03.2026;62,50\n")
+    (site.inbox / "chp.csv").write_text("time,chp [kW]\n2026-03-11T10:00Z,0\n2026-03-11T11:00Z,900\n")
+    for reading in ("10.03.2026 07:10;360", "11.03.2026 12:00;0", "11.03.2026 12:30;36"):
+        (site.inbox / "store.csv").write_text(f"time;level [GJ]\n{reading}\n")
+        review = site.run()
+    assert review.status == "succeeded"
+    assert site.rows("SELECT series, round(value, 6), unit FROM observations ORDER BY series, start") == [
+        ("chp", 0, "MW"),
+        ("chp", 0.9, "MW"),
+        ("store", 100, "MWh"),
+        ("store", 0, "MWh"),
+        ("store", 10, "MWh"),
+        ("straw", 24, "EUR/MWh"),
+        ("straw", 30, "EUR/MWh"),
+    ]
+    assert site.rows("SELECT DISTINCT series, round(value, 6) FROM filled_values") == [("straw", 24)]
+    assert review.series["series", "periods", "is_fresh"].rows() == [
+        ("chp", 1, True),
+        ("store", 2, True),
+        ("straw", 2, True),
+    ]

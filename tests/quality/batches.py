@@ -16,6 +16,12 @@ UNITS = {
     "generation": "MW",
     "temperature": "degC",
     "wind_speed": "m/s",
+    "fuel_price": "EUR/MWh",
+    "carbon_price": "EUR/t",
+    "fee": "EUR/MWh",
+    "ratio": "1",
+    "storage_level": "MWh",
+    "unit_output": "MW",
 }
 
 
@@ -28,7 +34,7 @@ def lively(level, days, per_day=24, seed=0):
 
 def judge(kind, values, *, hours=None, start="2024-01-01", unit=None, history=None, **options):
     """The verdict on a file whose `line` is the position in `values`."""
-    hours = hours or (24 if kind in ("gas_price", "exchange_rate") else 1)
+    hours = hours or (24 if kind in ("gas_price", "exchange_rate", "fuel_price", "carbon_price") else 1)
     lines = np.flatnonzero(~np.isnan(np.array(values, dtype=float)))
     batch = frame(values, start, hours, unit=unit or UNITS[kind]).with_columns(line=pl.Series(lines))
     return validate(batch, *series(kind, **options), history)

@@ -15,7 +15,8 @@ from tests.shared_files import ROOT
 
 @pytest.mark.parametrize("kind", UNITS)
 def test_every_kind_passes_a_sound_file(kind):
-    verdict = judge(kind, lively(1.1 if kind == "exchange_rate" else 12, days=3))
+    level = {"exchange_rate": 1.1, "ratio": 3}.get(kind, 12)
+    verdict = judge(kind, lively(level, days=3))
     assert (verdict.accepted.height, rejected(verdict), failed(verdict)) == (72, [], [])
 
 

@@ -122,9 +122,9 @@ def _require_series(settings: ProjectSettings, key: str, name: str, *kinds: str)
 def _check_exchange_rates(settings: ProjectSettings) -> None:
     for name, series in settings.series.items():
         for number, source in enumerate(series.source, start=1):
-            if source.exchange_rate is not None:
+            if source.rate_series is not None:
                 key = f"series.{name}.source[{number}].exchange_rate"
-                _require_series(settings, key, source.exchange_rate, "exchange_rate")
+                _require_series(settings, key, source.rate_series, "exchange_rate")
 
 
 def _check_needs(settings: ProjectSettings, name: str, study: NightlyStudy) -> None:

@@ -8,7 +8,7 @@ import polars as pl
 from nightwatt.market_calendar import DAY
 from nightwatt.quality.norms import NORMS
 from nightwatt.quality.outcomes import Outcome, as_table
-from nightwatt.series.periods import IS_DAILY, after_start, local_day
+from nightwatt.series.periods import IS_DAILY, after_start, holds_until_next, local_day
 from nightwatt.series.visibility import horizon
 from nightwatt.settings.series import SeriesSettings
 
@@ -31,6 +31,9 @@ def _judge(values: pl.DataFrame, settings: SeriesSettings, as_of: date, timezone
         return True, "A typical year does not age."
 
     last = values.top_k(1, by="start")
+    if settings.max_age_days is None and last.select(holds_until_next(settings.kind)).item():
+        return True, "A dated value holds until the next, and does not age."
+
     # A trading date or a gas day counts as the whole of its local day.
     midnight = (local_day(timezone) + pl.duration(days=1)).cast(pl.Datetime("us"))
     local_end = after_start(pl.col("hours")).dt.convert_time_zone(timezone).dt.replace_time_zone(None)

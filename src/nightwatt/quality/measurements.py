@@ -81,7 +81,7 @@ def _examine_values(
     is_marker = (pl.col("value") < 0) & pl.Series(yardstick.is_outside(track["value"].to_numpy()))
     tells = track.filter(~is_marker, pl.col("stuck_hours") == 0)
     flat = track.drop_nulls("row").select("row", "zero_hours", "stuck_hours")
-    if tells["row"].count() == 0:
+    if tells["row"].count() == 0 or NORMS[settings.kind].motion is None:
         return flat
     return flat.join(_examine_units(tells, history, settings, yardstick), on="row", how="left")
 

@@ -28,7 +28,8 @@ class Motion:
 class Norms:
     possible: Range
     max_age_days: float
-    motion: Motion
+    # None where any jump may be real, so that none tells of a change of unit.
+    motion: Motion | None
     # Where the median of a file lies in ordinary times.
     usual: Range = (-inf, inf)
     # A file that hardly ever reaches this is in another unit.
@@ -42,6 +43,7 @@ class Norms:
 _AUCTION = Motion(rise={1: 5.0, 3: 3.5, 7: 3.0}, fall={1: 50.0, 3: 12.0, 7: 3.0})
 _IMBALANCE = Motion(rise={1: 30.0, 7: 4.0}, fall={1: 50.0, 7: 4.0})
 _ERRATIC = Motion(rise={1: 30.0}, fall={1: 300.0, 7: 30.0})
+_TRADED = Motion(rise={1: 5.5}, fall={1: 5.5}, memory_days=1)
 _WEATHER = Motion(rise={1: 5.0, 7: 3.5}, fall={1: 50.0, 7: 4.0})
 
 NORMS: dict[Kind, Norms] = {
@@ -64,9 +66,17 @@ NORMS: dict[Kind, Norms] = {
         usual=(4, 130),
         least_level=1,
         max_age_days=12,
-        motion=Motion(rise={1: 5.5}, fall={1: 5.5}, memory_days=1),
+        motion=_TRADED,
         stuck_hours=15 * 24,
     ),
+    # A plant is paid to take waste.
+    "fuel_price": Norms(
+        possible=(-200, 1_000), usual=(4, 200), least_level=1, max_age_days=inf, motion=_TRADED
+    ),
+    "carbon_price": Norms(
+        possible=(0, 1_000), usual=(3, 200), max_age_days=12, motion=_TRADED, stuck_hours=15 * 24
+    ),
+    "fee": Norms(possible=(-2_000, 2_000), max_age_days=14, motion=None),
     # A pegged currency stands still for years.
     "exchange_rate": Norms(
         possible=(0, inf), max_age_days=6, motion=Motion(rise={1: 4.0}, fall={1: 4.0}, memory_days=1)
@@ -92,6 +102,11 @@ NORMS: dict[Kind, Norms] = {
     # By the sea, a thermometer that reads whole degrees can hold one for a day.
     "temperature": Norms(possible=(-70, 60), max_age_days=5, motion=_WEATHER, stuck_hours=36),
     "wind_speed": Norms(possible=(0, 75), usual=(1, 15), max_age_days=5, motion=_WEATHER, stuck_hours=24),
+    # Above any heat pump's COP, and below most percentages that have lost their sign.
+    "ratio": Norms(possible=(0, 15), max_age_days=14, motion=None),
+    "storage_level": Norms(possible=(0, 1e6), max_age_days=2, motion=None),
+    # A unit at rest draws a little, and a meter may count a heat pump's power as negative.
+    "unit_output": Norms(possible=(-500, 2_000), max_age_days=2, motion=None),
 }
 
 # Until 2021 no hub's price stayed this high for long. Since then the range alone cannot tell 20 from 200.
@@ -107,17 +122,5 @@ USUAL_BY_UNIT: dict[str, Range] = {
     "kWh": (0.005, 50),
 }
 
-# Wider than the ECB's reference rates have ever been.
-PER_EURO: dict[str, Range] = {
-    "CHF": (0.7, 1.8),
-    "CZK": (20, 42),
-    "DKK": (7.2, 7.7),
-    "GBP": (0.5, 1.1),
-    "HUF": (200, 500),
-    "NOK": (6.5, 14),
-    "PLN": (3, 5.5),
-    "RON": (3, 6.5),
-    "SEK": (7.5, 13.5),
-    "USD": (0.8, 1.7),
-}
+# For a currency that `units.PER_EURO` does not list.
 ANY_PER_EURO: Range = (0.25, 50_000)

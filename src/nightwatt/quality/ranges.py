@@ -6,8 +6,9 @@ from math import sqrt
 import numpy as np
 
 from nightwatt.arrays import Bools, Floats
-from nightwatt.quality.norms import ANY_PER_EURO, NORMS, PER_EURO, Range
-from nightwatt.settings.series import Kind, SeriesSettings
+from nightwatt.quality.norms import ANY_PER_EURO, NORMS, Range
+from nightwatt.settings.series import Kind, SeriesSettings, Source
+from nightwatt.units import PER_EURO
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,18 @@ def possible_range(kind: Kind, unit: str) -> Range:
     return NORMS[kind].possible
 
 
-def yardstick(settings: SeriesSettings, unit: str, currency: str | None, adder: float) -> Yardstick:
+def yardstick(settings: SeriesSettings, unit: str, currency: str | None, source: Source) -> Yardstick:
     """The user's `minimum` and `maximum` where given, and otherwise what the kind makes possible."""
     low, high = possible_range(settings.kind, unit)
     return Yardstick(
         minimum=low if settings.minimum is None else settings.minimum,
         maximum=high if settings.maximum is None else settings.maximum,
-        per_euro=PER_EURO.get(currency, ANY_PER_EURO) if currency else (1, 1),
-        adder=adder,
+        per_euro=_possible_rates(currency, source.fixed_rate),
+        adder=source.adder,
     )
+
+
+def _possible_rates(currency: str | None, fixed_rate: float | None) -> Range:
+    if currency is None:
+        return 1, 1
+    return (fixed_rate, fixed_rate) if fixed_rate else PER_EURO.get(currency, ANY_PER_EURO)

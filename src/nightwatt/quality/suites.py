@@ -10,7 +10,8 @@ from nightwatt.quality.outcomes import Severity
 from nightwatt.quality.ranges import Yardstick
 from nightwatt.series.conversion import unit_of
 from nightwatt.series.periods import SHORTEST_DAY_HOURS
-from nightwatt.settings.series import POWER_PRICES, TRADED_BY_DATE, SeriesSettings
+from nightwatt.settings.series import PLANT_STATE, POWER_PRICES, TRADED_BY_DATE, SeriesSettings
+from nightwatt.units import NO_UNIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +36,11 @@ def suite_for(settings: SeriesSettings, yardstick: Yardstick) -> list[Check]:
     if hours := settings.max_flat_hours or norms.stuck_hours:
         suite.append(_stuck(_flat_range(hours, settings)))
     in_range = _range(settings, yardstick)
-    suite += [_UNIT_JUMP, in_range, _UNIT_IN_DOUBT] if settings.check_unit_jumps else [in_range]
+    watches_unit = settings.check_unit_jumps and norms.motion is not None
+    suite += [_UNIT_JUMP, in_range, _UNIT_IN_DOUBT] if watches_unit else [in_range]
     if norms.spike_factor and settings.maximum is None:
         suite.append(_spikes(norms.spike_factor))
-    return [*suite, _GAPS]
+    return suite if settings.kind in PLANT_STATE else [*suite, _GAPS]
 
 
 def _flat_range(too_long_hours: float, settings: SeriesSettings) -> tuple[float, float]:
@@ -49,7 +51,7 @@ def _number(column: str) -> pl.Expr:
     return pl.col(column).round_sig_figs(6).cast(pl.String).str.strip_suffix(".0")
 
 
-_VALUE = pl.format("{} {}", _number("value"), "unit")
+_VALUE = pl.format("{} {}", _number("value"), "unit").str.strip_suffix(f" {NO_UNIT}")
 
 _COMPLETE = Check(
     "complete",
@@ -132,14 +134,14 @@ def _stuck(allowed_hours: tuple[float, float]) -> Check:
 
 
 def _range(settings: SeriesSettings, yardstick: Yardstick) -> Check:
-    unit = unit_of(settings.kind)
+    unit = f" {unit_of(settings.kind)}".removesuffix(f" {NO_UNIT}")
     breach = (
         pl.when(pl.col("series_value") < yardstick.minimum)
         .then(
-            pl.lit(f"below {yardstick.minimum:g} {unit}; correct the value or its `unit`, or lower `minimum`")
+            pl.lit(f"below {yardstick.minimum:g}{unit}; correct the value or its `unit`, or lower `minimum`")
         )
         .otherwise(
-            pl.lit(f"above {yardstick.maximum:g} {unit}; correct the value or its `unit`, or raise `maximum`")
+            pl.lit(f"above {yardstick.maximum:g}{unit}; correct the value or its `unit`, or raise `maximum`")
         )
     )
     reason = pl.format("{} comes to a value {}.", _VALUE, breach)

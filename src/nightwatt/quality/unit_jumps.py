@@ -81,6 +81,8 @@ def _lowered(day: DayLevel, shift: float) -> DayLevel:
 def _decade_step(past: list[DayLevel], ahead: list[DayLevel], kind: Kind, ways_back: set[float]) -> float:
     """The step that the first of the days `ahead` takes, or zero."""
     motion = NORMS[kind].motion
+    if motion is None:
+        return 0.0
     recent = past[-motion.memory_days :]
     middle = median(day.level for day in recent)
     if abs(ahead[0].level - middle) < log10(2):

@@ -29,7 +29,7 @@ def validate(
         nothing = Outcome("complete", False, "error", 0, "The file has no values; export it again.")
         return Verdict(values, values.with_columns(reason=pl.lit(None, pl.String)), as_table([nothing]))
 
-    limits = yardstick(settings, values["unit"][0], foreign_currency(values), source.adder)
+    limits = yardstick(settings, values["unit"][0], foreign_currency(values), source)
     measurements = measure(values, source, settings, limits, history)
     suite = suite_for(settings, limits)
 

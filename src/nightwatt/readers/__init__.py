@@ -8,18 +8,23 @@ each row its period, `catalogue` lists the series, and `series` puts them togeth
 """
 
 from nightwatt.readers.contracts import read_contracts
+from nightwatt.readers.outages import read_outages
 from nightwatt.readers.power_curve import read_power_curve
-from nightwatt.readers.series import Reading, read_series
+from nightwatt.readers.series import Nature, Reading, read_series
+from nightwatt.readers.stamps import INSTANT
 from nightwatt.readers.table import Table, read_table
 from nightwatt.readers.typical_year import lay_on_year
 from nightwatt.readers.unit_names import canonical_unit
 
 __all__ = [
+    "INSTANT",
+    "Nature",
     "Reading",
     "Table",
     "canonical_unit",
     "lay_on_year",
     "read_contracts",
+    "read_outages",
     "read_power_curve",
     "read_series",
     "read_table",

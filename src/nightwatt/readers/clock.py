@@ -24,6 +24,7 @@ class Clock:
     day_start: int  # seconds after midnight, in a table of dates
     length: int | None  # seconds, as the user gave it
     usual_length: int | None  # seconds, for a single row
+    instants: bool = False  # whether the rows are readings at one moment, and no periods
 
 
 def choose_zone(

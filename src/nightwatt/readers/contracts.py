@@ -1,13 +1,12 @@
 """The user's futures: quotes, and positions already held."""
 
-import re
 from datetime import date, timedelta
 from difflib import get_close_matches
 from pathlib import Path
 
 import polars as pl
 
-from nightwatt.readers.dates import DateRules
+from nightwatt.readers.dates import DateRules, proven_order
 from nightwatt.readers.delivery import delivery_period
 from nightwatt.readers.faults import listed, quoted
 from nightwatt.readers.named_columns import find_column
@@ -133,12 +132,9 @@ def _dates(table: Table, name: str | None, options: ReadOptions) -> pl.Series:
 
 def _proven_order(table: Table) -> DateOrder | None:
     """First days are often all firsts of months, but the last days beside them show the order."""
-    cells = " ".join(
+    return proven_order(
         cell for name, kind in table.kinds.items() if kind == "date" for cell in table.samples[name]
     )
-    pairs = [(int(a), int(b)) for a, b in re.findall(r"(?<![\d/-])(\d\d?)[/-](\d\d?)[/-]\d\d", cells)]
-    day_first, month_first = (any(pair[i] > 12 for pair in pairs) for i in (0, 1))
-    return None if day_first == month_first else "dmy" if day_first else "mdy"
 
 
 def _delivery(table: Table, options: ReadOptions) -> tuple[pl.Series, pl.Series]:

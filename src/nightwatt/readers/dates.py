@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise, product
@@ -12,7 +12,7 @@ from nightwatt.readers.faults import CellError, quoted
 from nightwatt.settings.reading import DateOrder
 
 EPOCH = date(1970, 1, 1).toordinal()
-_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? +")
+_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so|man|ti|on|to|lø|sø)[a-z]*\.?,? +")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)[-/.] ?(\d{1,4})\.?")
 _NAMED = "named"
 
@@ -49,6 +49,13 @@ def parse_dates(texts: Sequence[str], rules: DateRules, warnings: list[str]) -> 
             "a spreadsheet swapped day and month in the dates up to the 12th; they were swapped back"
         )
     return list(chosen)
+
+
+def proven_order(cells: Iterable[str]) -> DateOrder | None:
+    """The order of day and month that a number above 12 shows, among dates with slashes or hyphens."""
+    found = re.findall(r"(?<![\d/-])(\d\d?)[/-](\d\d?)[/-]\d\d", " ".join(cells))
+    day_first, month_first = (any(int(pair[i]) > 12 for pair in found) for i in (0, 1))
+    return None if day_first == month_first else "dmy" if day_first else "mdy"
 
 
 def _fields(text: str, year: int | None) -> tuple[str, tuple[int, int, int]] | None:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import UTC
 from itertools import groupby
 from pathlib import Path
+from typing import Literal
 
+import numpy as np
 import polars as pl
 
 from nightwatt.readers.catalogue import CatalogueEntry, list_series, select
@@ -15,6 +17,7 @@ from nightwatt.readers.day_rows import one_row_a_period
 from nightwatt.readers.faults import CellError, listed
 from nightwatt.readers.layout import Layout, matches
 from nightwatt.readers.layouts import recognise
+from nightwatt.readers.stamps import HOUR
 from nightwatt.readers.table import Table, read_table
 from nightwatt.readers.time_columns import TimeColumns, find_time_columns, with_whole_dates, without_remarks
 from nightwatt.readers.timeline import Sizes, find_periods
@@ -23,6 +26,11 @@ from nightwatt.readers.unit_names import canonical_unit
 from nightwatt.readers.values import Slots, fill, note_clock_changes
 from nightwatt.readers.wall_times import WallTimes, read_wall_times
 from nightwatt.settings.reading import ReadOptions
+from nightwatt.units import MW_PER_POWER_UNIT, NO_UNIT
+
+# What a file cannot say of its values. An amount belongs to a period, and a level to an instant. An output
+# belongs to either, and a ratio is an amount that needs no unit.
+Nature = Literal["amount", "level", "output", "ratio"]
 
 _RUNNING_TOTAL = r"z(?:ä|ae)hlerstand|cumulat|kumuliert|\b[12]\.8\.\d\b"  # 1.8.0 is a register's OBIS code
 _NO_VALUES = "the file has times but no values; export it again once they are published"
@@ -35,14 +43,15 @@ class Reading:
     warnings: tuple[str, ...]
     typical_year: bool
     fuel: frozenset[str]  # labels that meter fuel, not heat
+    trading_dates: bool  # whether it has dates alone, which were taken as days in UTC
 
 
-def read_series(path: Path, options: ReadOptions) -> Reading:
+def read_series(path: Path, options: ReadOptions, nature: Nature = "amount") -> Reading:
     """The series in a file, or the one that `options.series` names. Any fault is an `InputError`."""
-    return series_in(read_table(path, options), options)
+    return series_in(read_table(path, options), options, nature)
 
 
-def series_in(table: Table, options: ReadOptions) -> Reading:
+def series_in(table: Table, options: ReadOptions, nature: Nature = "amount") -> Reading:
     layout = recognise(table)
     table = table.without_totals()
     warnings = [layout.caution] if layout.caution else []
@@ -63,8 +72,15 @@ def series_in(table: Table, options: ReadOptions) -> Reading:
         raise table.fault(
             f"{listed([e.label for e in entries])} has no values in this file" if entries else _NO_VALUES
         )
+    if nature == "ratio":
+        entries = [
+            replace(entry, unit=entry.unit or (None if options.unit else NO_UNIT)) for entry in entries
+        ]
     entries = _with_units(table, entries, options.unit, warnings)
-    clock = _settle(table, columns, times, entries, layout, options, warnings)
+    instants = nature == "level" or (nature == "output" and _are_spot_readings(times, entries, options))
+    clock = _settle(table, columns, times, entries, layout, options, warnings, instants=instants)
+    if instants and not times.bare:
+        warnings.append("the rows are periods, and each level was taken as that at its period's start")
 
     warnings.extend(
         f"'{entry.label}' seems to hold a meter's running total, but was read as the energy of each period"
@@ -86,7 +102,17 @@ def series_in(table: Table, options: ReadOptions) -> Reading:
         warnings=tuple(dict.fromkeys(warnings)),
         typical_year=layout.typical_year is not None,
         fuel=frozenset(entry.label for entry in entries if matches(layout.fuel, entry.column)),
+        trading_dates=clock.zone is UTC and times.daily and not times.stamps.time.any(),
     )
+
+
+def _are_spot_readings(times: WallTimes, entries: list[CatalogueEntry], options: ReadOptions) -> bool:
+    """Power that is noted once, or hours apart, is that of its moment and no mean over the time between."""
+    if not times.bare or options.period_minutes or options.stamps or not times.stamps.time.any():
+        return False
+    steps = np.diff(np.unique(times.stamps.wall))
+    is_power = all(entry.unit in MW_PER_POWER_UNIT for entry in entries)
+    return is_power and (steps.size == 0 or bool(np.median(steps) > HOUR))
 
 
 def _with_units(
@@ -116,13 +142,19 @@ def _settle(
     layout: Layout,
     options: ReadOptions,
     warnings: list[str],
+    *,
+    instants: bool,
 ) -> Clock:
     """The clock; or one refusal that names everything which the file leaves open."""
     unsaid = []
     zone = choose_zone(table, columns, times, layout, options.timezone, warnings)
     if zone is None:
         unsaid.append("its stamps name no clock: give --timezone, such as Europe/Berlin or UTC")
-    clock = choose_clock(zone or UTC, columns, times, layout, options, warnings)
+    clock = (
+        Clock(zone or UTC, marks_ends=False, day_start=0, length=None, usual_length=None, instants=True)
+        if instants
+        else choose_clock(zone or UTC, columns, times, layout, options, warnings)
+    )
     if clock is None:
         cause = f"its stamps run {describe_span(times)}, and may be the ends of their periods"
         unsaid.append(f"{cause}: give --stamps end, or --stamps start")

@@ -21,6 +21,7 @@ Seconds = NDArray[np.int64]
 Parsed = TypeVar("Parsed")
 
 MINUTE, HOUR, DAY = 60, 3_600, 86_400
+INSTANT = 1  # the length given to a reading at one moment, since no stamp is finer than a second
 UNSAID = -(10**9)
 
 _ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1} | {

@@ -1,7 +1,7 @@
 """A table of text cells under their names: the layer beneath every layout."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -143,15 +143,28 @@ class Table:
         return {mark for cells in columns for mark in marks_in(cells)}
 
 
-def read_table(path: Path, options: ReadOptions | None = None, *, expected: Sequence[str] = ()) -> Table:
+def read_table(
+    path: Path,
+    options: ReadOptions | None = None,
+    *,
+    expected: Sequence[str] = (),
+    is_wanted: Callable[[Table], bool] | None = None,
+    dates_as_shown: bool = False,
+) -> Table:
     """The table in a CSV file, workbook or archive, without its title rows and empty rows.
 
     `expected` holds names that the header may have. It is needed only if no row holds a number.
+    `is_wanted` chooses among sheets, however short they are; if it takes none, the first is given.
+    A sheet gives every date the time 00:00, unless `dates_as_shown`.
     """
     options = options or ReadOptions()
-    grids = _grids(path, options)
+    grids = _grids(path, options, dates_as_shown)
     headed = [(grid, find_header(grid.cells.head(HEAD_ROWS).rows(), expected)) for grid in grids]
     tables = {grid.name: _table(path, grid, header, options) for grid, header in headed if header}
+    if len(tables) > 1 and is_wanted:
+        tables = {name: t for name, t in tables.items() if is_wanted(t)} or dict([next(iter(tables.items()))])
+        if len(tables) > 1:
+            raise refusal(path, f"the sheets {listed(list(tables))} all hold such a table; join them in one")
     if len(tables) > 1:
         # Sheets of contents and notes have a few stray dates and numbers.
         longest = max(table.cells.height for table in tables.values())
@@ -164,10 +177,10 @@ def read_table(path: Path, options: ReadOptions | None = None, *, expected: Sequ
     return next(iter(tables.values()))
 
 
-def _grids(path: Path, options: ReadOptions) -> list[CellGrid]:
+def _grids(path: Path, options: ReadOptions, dates_as_shown: bool) -> list[CellGrid]:
     raw = archive.load(path, options.sheet)
     if raw.startswith(workbook.SIGNATURES):
-        return workbook.read_sheets(path, raw, options.sheet)
+        return workbook.read_sheets(path, raw, options.sheet, dates_as_shown=dates_as_shown)
     head = decode(raw[:4096], options.encoding)
     if len(raw) <= 4096 and not head.strip():
         raise refusal(path, "the file is empty; download or export it again")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from nightwatt.readers.clock import Clock
 from nightwatt.readers.faults import CellError
 from nightwatt.readers.periods import calendar_lengths, lengths_from_ends, lengths_from_gaps
-from nightwatt.readers.stamps import DAY, HOUR, UNSAID, Seconds, Stamps
+from nightwatt.readers.stamps import DAY, HOUR, INSTANT, UNSAID, Seconds, Stamps
 from nightwatt.readers.wall_times import WallTimes
 from nightwatt.readers.zones import Changes, Flags, Located, locate
 
@@ -31,7 +31,11 @@ def find_periods(times: WallTimes, clock: Clock, sizes: Sizes) -> RowPeriods:
     stamps = times.stamps
     changes = Changes.around(clock.zone, stamps.wall)
     if times.number is not None and times.length is not None:
-        return _numbered(stamps, times.number, times.length, changes, sizes)
+        periods = _numbered(stamps, times.number, times.length, changes, sizes)
+        return replace(periods, length=np.full(len(sizes), INSTANT)) if clock.instants else periods
+    if clock.instants:
+        found = locate(stamps.wall, stamps.offset, stamps.fold, changes)
+        return RowPeriods(found.utc, np.full(len(sizes), INSTANT), found.skipped, found.unpaired)
     if times.daily and clock.length is None and (clock.usual_length is None or np.ptp(stamps.day)):
         return _days(stamps, clock, changes)
     if times.bare and clock.marks_ends:

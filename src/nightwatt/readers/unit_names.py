@@ -15,6 +15,8 @@ _SPELLINGS = {
     "GBP": "£",
     "ct": "cent cents eurocent eurocents €ct €cent c€ eurct",
     "MMBtu": "millionbtu",
+    "t": "tonne tonnes ton tons tco2 tco2e tco2eq t/co2 tonneco2 tonco2 eua",
+    "%": "percent pct prozent procent",
     "degC": "°c oc celsius gradc gradcelsius degreesc degreescelsius",
     "degF": "°f fahrenheit",
     "m/s": "ms-1 mps",
@@ -25,15 +27,19 @@ _SPELLINGS = {
     "MW": "megawatt mwel mwth mwh/h",
     "kW": "kilowatt kwel kwth kwh/h",
 }
-_AS_WRITTEN = "W GW Wh kWh MWh GWh TWh J kJ MJ GJ therm t kvar kvarh kVA % hPa mbar mm km/h  lx cm tenths"
+_AS_WRITTEN = "W GW Wh kWh MWh GWh TWh J kJ MJ GJ therm kvar kvarh kVA hPa mbar mm km/h  lx cm tenths"
 _KNOWN = {name.lower(): name for name in [*_SPELLINGS, *_AS_WRITTEN.split(), *CURRENCY_CODES.split("|")]} | {
     spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()
 }
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)")
 _MONEY = rf"(?:{CURRENCY_CODES}|euro?|€|\$|£|(?:euro)?cent|ct|dollars)"
 _IN_WORDS = re.compile(
-    rf"(?<![a-z\d])(?:{_MONEY}(?: ?/ ?|[_ ](?:per|pro)[_ ]|[_ ])(?:[kmg]wh|mmbtu|million btu|gj|therm)"
-    r"|(?<!/)(?<!per.)[kmg]wh?(?:_?(?:el|th))?(?!/)|°c|deg_?c|m[/_]s|(?<=[_ ])wh?$)(?![a-z\d])",
+    # Energinet joins the currency to the name: SalesPriceDKK_kWh.
+    rf"(?:(?<![a-z\d])|(?-i:(?<=[a-z])(?=(?:{CURRENCY_CODES})_)))"
+    rf"(?:{_MONEY}(?: ?/ ?|[_ ](?:per|pro)[_ ]|[_ ])"
+    r"(?:[kmg]wh|mmbtu|million btu|gj|therm|t(?:on(?:ne)?)?(?:co2e?)?)"
+    r"|(?<!/)(?<!per.)[kmg]wh?(?:_?(?:el|th))?(?!/)"
+    r"|(?<=[_ ])(?<!per.)gj$|°c|deg_?c|m[/_]s|(?<=[_ ])wh?$)(?![a-z\d])",
     re.IGNORECASE,
 )
 

@@ -12,20 +12,24 @@ import polars as pl
 
 from nightwatt.errors import InputError, suggest
 from nightwatt.readers.archive import ZIP
+from nightwatt.readers.date_formats import with_dates_as_shown
 from nightwatt.readers.faults import refusal
 from nightwatt.readers.grid import CellGrid, check_size
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(path: Path, raw: bytes, wanted: str | None) -> list[CellGrid]:
+def read_sheets(
+    path: Path, raw: bytes, wanted: str | None, *, dates_as_shown: bool = False
+) -> list[CellGrid]:
     with _damage_refused(path):
         _check_extent(path, raw)
         book = fastexcel.read_excel(raw)
         names = [name for name in book.sheet_names if wanted is None or name.casefold() == wanted.casefold()]
         if wanted is not None and not names:
             raise refusal(path, f"--sheet: there is no sheet '{wanted}'; {suggest(wanted, book.sheet_names)}")
-        return [_grid(book, name) for name in names]
+        grids = [_grid(book, name) for name in names]
+        return [with_dates_as_shown(grid, raw) for grid in grids] if dates_as_shown else grids
 
 
 @contextmanager

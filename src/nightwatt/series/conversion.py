@@ -17,14 +17,26 @@ _UNITS: dict[Kind, str] = {
     "power_price": "EUR/MWh",
     "imbalance_price": "EUR/MWh",
     "gas_price": "EUR/MWh",
+    "fuel_price": "EUR/MWh",
+    "carbon_price": "EUR/t",
+    "fee": "EUR/MWh",
     "exchange_rate": _ANY_RATE,
     "power_load": "MW",
     "heat_load": "MW",
     "generation": "MW",
     "temperature": "degC",
     "wind_speed": "m/s",
+    "ratio": units.NO_UNIT,
+    "storage_level": "MWh",
+    "unit_output": "MW",
 }
-_EXAMPLES = {"EUR/MWh": "EUR/MWh, ct/kWh or USD/MMBtu", "MW": "MW, kW or kWh", _ANY_RATE: "USD/EUR"}
+_EXAMPLES = {
+    "EUR/MWh": "EUR/MWh, ct/kWh or USD/MMBtu",
+    "MW": "MW, kW or kWh",
+    "MWh": "MWh, kWh or GJ",
+    units.NO_UNIT: "%, or none",
+    _ANY_RATE: "USD/EUR",
+}
 
 
 def unit_of(kind: Kind) -> str:
@@ -45,7 +57,8 @@ def convert(
     """
     value = in_own_currency(values, source, settings.kind)
     if currency := foreign_currency(values):
-        value = value / _rate_of_the_day(_when_priced(values, settings.kind), currency, rates, timezone)
+        priced = _when_priced(values, settings.kind)
+        value = value / (source.fixed_rate or _rate_of_the_day(priced, currency, rates, timezone))
     unit = pl.col("unit") if settings.kind == "exchange_rate" else pl.lit(unit_of(settings.kind))
     return values.with_columns(value=value + source.adder, unit=unit)
 
@@ -72,6 +85,12 @@ def unit_factor(unit: str, kind: Kind) -> pl.Expr:
         return pl.lit(units.MW_PER_POWER_UNIT[unit])
     if target == "MW" and unit in units.MWH_PER_ENERGY_UNIT:
         return units.MWH_PER_ENERGY_UNIT[unit] / pl.col("hours")
+    if target == "MWh" and unit in units.MWH_PER_ENERGY_UNIT:
+        return pl.lit(units.MWH_PER_ENERGY_UNIT[unit])
+    if target == units.NO_UNIT and unit in units.SHARE_PER_RATIO_UNIT:
+        return pl.lit(units.SHARE_PER_RATIO_UNIT[unit])
+    if target == "EUR/t" and units.currency_per_tonne(unit):
+        return pl.lit(1.0)
     if units.is_exchange_rate(unit) if target == _ANY_RATE else unit == target:
         return pl.lit(1.0)
     raise InputError(
@@ -82,7 +101,7 @@ def unit_factor(unit: str, kind: Kind) -> pl.Expr:
 
 def foreign_currency(values: pl.DataFrame) -> str | None:
     """The currency of prices that are not in euros."""
-    currencies = {price.currency for unit in values["unit"].unique() if (price := units.price_unit(unit))}
+    currencies = {currency for unit in values["unit"].unique() if (currency := units.currency_of(unit))}
     if len(currencies) > 1:
         raise InputError(
             f"the prices mix {' and '.join(sorted(currencies))}; give each currency its own file"

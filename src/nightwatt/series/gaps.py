@@ -5,8 +5,15 @@ import polars as pl
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.market_calendar import DAY, HOUR, as_timestamps
-from nightwatt.series.periods import IS_DAILY, LONGEST_DAY_HOURS, SHORTEST_DAY_HOURS, bounds, unroll
-from nightwatt.settings.series import TRADED_BY_DATE, Kind, SeriesSettings
+from nightwatt.series.periods import (
+    IS_DAILY,
+    LONGEST_DAY_HOURS,
+    SHORTEST_DAY_HOURS,
+    bounds,
+    holds_until_next,
+    unroll,
+)
+from nightwatt.settings.series import PLANT_STATE, STEPPED, TRADED_BY_DATE, Kind, SeriesSettings
 
 # A straight line across more would cut off a daily peak.
 MAX_INTERPOLATED_HOURS = 6.0
@@ -38,7 +45,7 @@ def fill_gaps(values: pl.DataFrame, settings: SeriesSettings) -> pl.DataFrame:
         {
             "start": as_timestamps(new_starts),
             "hours": (new_ends - new_starts) / HOUR,
-            "value": value[before] if settings.kind in TRADED_BY_DATE else line,
+            "value": value[before] if settings.kind in (*TRADED_BY_DATE, *STEPPED) else line,
             "filled": True,
         }
     )
@@ -49,10 +56,15 @@ def fill_gaps(values: pl.DataFrame, settings: SeriesSettings) -> pl.DataFrame:
 
 def fillable_hours(values: pl.DataFrame, kind: Kind) -> Floats:
     """For each row, the longest gap after it that is filled."""
+    if kind in PLANT_STATE:
+        return np.zeros(values.height)
     if kind in TRADED_BY_DATE:
         return np.full(values.height, MAX_CARRIED_HOURS)
     is_short = values["hours"].to_numpy() < SHORTEST_DAY_HOURS
-    return np.select([is_short, _is_daily(values)], [MAX_INTERPOLATED_HOURS, LONGEST_DAY_HOURS], 0.0)
+    holds = values.with_columns(holds=holds_until_next(kind))["holds"].to_numpy()
+    return np.select(
+        [holds, is_short, _is_daily(values)], [np.inf, MAX_INTERPOLATED_HOURS, LONGEST_DAY_HOURS], 0.0
+    )
 
 
 def _is_daily(values: pl.DataFrame) -> Bools:

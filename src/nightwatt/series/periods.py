@@ -5,12 +5,20 @@ import polars as pl
 
 from nightwatt.arrays import Ints
 from nightwatt.market_calendar import HOUR
+from nightwatt.settings.series import STEPPED, Kind
 
 # The days on which the clocks change.
 SHORTEST_DAY_HOURS = 23
 LONGEST_DAY_HOURS = 25
 
 IS_DAILY = pl.col("hours").is_between(SHORTEST_DAY_HOURS, LONGEST_DAY_HOURS)
+
+
+def holds_until_next(kind: Kind) -> pl.Expr:
+    """Whether each row is a dated value that stays in force. An hour's fee or ratio is that hour's alone."""
+    if kind not in STEPPED:
+        return pl.lit(False)
+    return pl.lit(True) if kind == "fuel_price" else pl.col("hours") >= SHORTEST_DAY_HOURS
 
 
 def bounds(values: pl.DataFrame) -> tuple[Ints, Ints]:

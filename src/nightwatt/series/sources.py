@@ -1,16 +1,19 @@
 """One file of a source, read as one series in the file's own unit."""
 
+from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
 
+from nightwatt import units
 from nightwatt.errors import InputError
-from nightwatt.readers import Reading, read_series
+from nightwatt.readers import Nature, Reading, read_series
 from nightwatt.series.conversion import foreign_currency, unit_factor
-from nightwatt.settings.series import SeriesSettings, Source
+from nightwatt.settings.series import PLANT_STATE, STEPPED, Kind, SeriesSettings, Source
 
 _LABELS_LISTED = 20
+_NATURES: dict[Kind, Nature] = {"storage_level": "level", "unit_output": "output", "ratio": "ratio"}
 
 
 class SourceReading(NamedTuple):
@@ -21,7 +24,9 @@ class SourceReading(NamedTuple):
 
 def read_source(path: Path, source: Source, settings: SeriesSettings, timezone: str) -> SourceReading:
     """The sum of the source's labels. `timezone` is the project's. Any fault is an `InputError`."""
-    readings = [_read_one(path, source, label, timezone) for label in (source.series, *source.plus)]
+    readings = [
+        _read_one(path, source, settings.kind, label, timezone) for label in (source.series, *source.plus)
+    ]
     try:
         values = _add_up(readings)
         _check_unit(values, source, settings)
@@ -33,15 +38,19 @@ def read_source(path: Path, source: Source, settings: SeriesSettings, timezone: 
     warnings = [warning for reading in readings for warning in reading.warnings]
     if left_out := max(reading.values.height for reading in readings) - values.height:
         warnings.append(f"{left_out} period(s) lack one of the labels in the sum, and were left out")
+    if values["unit"][0] == "%" and values["value"].is_between(0, 1).all() and values["value"].sum() > 0:
+        warnings.append('no value is above 1%; if they are shares, as a workbook keeps them, set unit = "1"')
     return SourceReading(readings[0].layout, tuple(dict.fromkeys(warnings)), values)
 
 
-def _read_one(path: Path, source: Source, label: str | None, timezone: str) -> Reading:
+def _read_one(path: Path, source: Source, kind: Kind, label: str | None, timezone: str) -> Reading:
     options = source.read_options.model_copy(update={"series": label})
-    reading = read_series(path, options)
-    if reading.typical_year and options.timezone is None:
-        # Only here is the project's clock a safe guess: a typical year is laid on the site's calendar.
-        reading = read_series(path, options.model_copy(update={"timezone": timezone}))
+    nature = _NATURES.get(kind, "amount")
+    reading = read_series(path, options, nature)
+    has_site_dates = reading.trading_dates and kind in (*STEPPED, *PLANT_STATE)
+    if (reading.typical_year or has_site_dates) and options.timezone is None:
+        # Only here is the project's clock a safe guess: these dates lie on the site's own calendar.
+        reading = read_series(path, options.model_copy(update={"timezone": timezone}), nature)
 
     labels = reading.values["series"].unique(maintain_order=True)
     if len(labels) > 1:
@@ -82,7 +91,16 @@ def _check_unit(values: pl.DataFrame, source: Source, settings: SeriesSettings) 
     for unit in values["unit"].unique():
         unit_factor(unit, settings.kind)
     if (currency := foreign_currency(values)) and source.exchange_rate is None:
-        raise InputError(f"the prices are in {currency}; set `exchange_rate` to a series of {currency}/EUR")
+        raise InputError(
+            f"the prices are in {currency}; set `exchange_rate` to a series of {currency}/EUR, "
+            f"or to a fixed number of {currency} per EUR"
+        )
+    low, high = units.PER_EURO.get(currency or "", (0, inf))
+    if source.fixed_rate and not low / 2 <= source.fixed_rate <= 2 * high:
+        raise InputError(
+            f"exchange_rate = {source.fixed_rate:g} cannot be right: it is the {currency} that one EUR buys, "
+            f"which has been {low:g} to {high:g}"
+        )
 
 
 def _check_fuel(readings: list[Reading], source: Source, settings: SeriesSettings) -> None:

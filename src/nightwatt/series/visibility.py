@@ -5,8 +5,11 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from nightwatt.series.periods import IS_DAILY, after_start
-from nightwatt.settings.series import SeriesSettings
+from nightwatt.readers import INSTANT
+from nightwatt.series.periods import IS_DAILY, after_start, holds_until_next
+from nightwatt.settings.series import PLANT_STATE, SeriesSettings
+
+GATE = time(12)  # of the day-ahead auction, on the market's clock
 
 
 def visible(values: pl.DataFrame, settings: SeriesSettings, as_of: date, timezone: str) -> pl.DataFrame:
@@ -14,13 +17,20 @@ def visible(values: pl.DataFrame, settings: SeriesSettings, as_of: date, timezon
     if settings.typical_year:
         return values
     limit = horizon(settings, as_of, timezone)
-    # A gas day or a trading date straddles local midnight, and belongs to the day of its midpoint.
     midpoint, end = after_start(pl.col("hours") / 2), after_start(pl.col("hours"))
-    return values.filter(pl.when(IS_DAILY).then(midpoint < limit).otherwise(end <= limit))
+    if settings.kind in PLANT_STATE:
+        return values.filter(end <= limit + timedelta(seconds=INSTANT))  # a reading at the gate itself counts
+    # A gas day or a trading date straddles local midnight, and belongs to the day of its midpoint.
+    is_seen = pl.when(IS_DAILY).then(midpoint < limit).otherwise(end <= limit)
+    # A month's tariff is known once its first day is.
+    has_begun = after_start(pl.col("hours").clip(upper_bound=24) / 2) < limit
+    return values.filter(is_seen | (holds_until_next(settings.kind) & has_begun))
 
 
 def horizon(settings: SeriesSettings, as_of: date, timezone: str) -> datetime:
-    """The local midnight, in UTC, up to which the series is seen."""
+    """The moment, in UTC, up to which the series is seen: a local midnight, or the auction's gate."""
+    if settings.kind in PLANT_STATE:
+        return datetime.combine(as_of, GATE, ZoneInfo(timezone)).astimezone(UTC)
     if settings.forecast:
         days_ahead = 2
     elif settings.kind == "power_price":

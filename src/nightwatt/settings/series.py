@@ -1,8 +1,9 @@
 """A series in the warehouse, and the files that it comes from."""
 
+from math import inf
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from nightwatt.settings.base import Name, NonNegative, Number, Positive, Settings
 from nightwatt.settings.download import Download, Url, download_path
@@ -12,16 +13,26 @@ Kind = Literal[
     "power_price",
     "imbalance_price",
     "gas_price",
+    "fuel_price",
+    "carbon_price",
+    "fee",
     "exchange_rate",
     "power_load",
     "heat_load",
     "generation",
     "temperature",
     "wind_speed",
+    "ratio",
+    "storage_level",
+    "unit_output",
 ]
 LOADS: tuple[Kind, ...] = ("power_load", "heat_load")
 POWER_PRICES: tuple[Kind, ...] = ("power_price", "imbalance_price")
-TRADED_BY_DATE: tuple[Kind, ...] = ("gas_price", "exchange_rate")
+TRADED_BY_DATE: tuple[Kind, ...] = ("gas_price", "carbon_price", "exchange_rate")
+# Set by a contract, a tariff or a data sheet: a dated value holds until the next.
+STEPPED: tuple[Kind, ...] = ("fuel_price", "fee", "ratio")
+# Read off the plant itself, and wanted for the morning of the run.
+PLANT_STATE: tuple[Kind, ...] = ("storage_level", "unit_output")
 
 Names = Annotated[
     tuple[Name, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
@@ -36,12 +47,22 @@ class Source(ReadOptions):
     download: Download = Download()
     plus: Names = Field((), description="Further labels in the same file, added to `series`.")
     heating_value: Literal["higher", "lower"] | None = Field(None, description="The basis of a gas price.")
-    exchange_rate: Name | None = Field(None, description="The series that turns this currency into EUR.")
+    exchange_rate: Name | Positive | None = Field(
+        None, description="The series that turns this currency into EUR, or a fixed amount of it per EUR."
+    )
     fuel_efficiency: Annotated[Positive, Field(le=1.2)] | None = Field(
         None, description="Heat per fuel, when the file meters the fuel."
     )
     scale: Number = Field(1.0, description="A factor, applied after conversion.")
     adder: Number = Field(0.0, description="Added last, in the series' unit.")
+
+    @field_validator("exchange_rate", mode="before")
+    @classmethod
+    def _names_a_series_or_a_rate(cls, given: object) -> object:
+        is_rate = isinstance(given, int | float) and not isinstance(given, bool) and 0 < given < inf
+        if given is None or is_rate or (isinstance(given, str) and given.strip()):
+            return given
+        raise ValueError(f"should be a series' name, or the currency per EUR, such as 7.45 (it is {given!r})")
 
     @model_validator(mode="after")
     def _comes_from_somewhere(self) -> Self:
@@ -53,6 +74,14 @@ class Source(ReadOptions):
     def patterns(self) -> tuple[str, ...]:
         """Of its files in the inbox, and of its download."""
         return (*self.files, download_path(self.url)) if self.url else self.files
+
+    @property
+    def rate_series(self) -> str | None:
+        return self.exchange_rate if isinstance(self.exchange_rate, str) else None
+
+    @property
+    def fixed_rate(self) -> float | None:
+        return None if isinstance(self.exchange_rate, str) else self.exchange_rate
 
     @property
     def read_options(self) -> ReadOptions:
@@ -85,4 +114,6 @@ class SeriesSettings(Settings):
                 raise ValueError("fuel_efficiency is for a heat_load")
         if self.forecast and self.typical_year:
             raise ValueError("a series is a forecast or a typical_year, not both")
+        if self.kind in PLANT_STATE and (self.forecast or self.typical_year):
+            raise ValueError(f"a {self.kind} is measured, so it is neither a forecast nor a typical_year")
         return self
