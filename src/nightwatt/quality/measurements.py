@@ -4,17 +4,15 @@ import numpy as np
 import polars as pl
 
 from nightwatt.arrays import Floats
-from nightwatt.market_calendar import DAY
-from nightwatt.quality.day_levels import MONTH
+from nightwatt.market_calendar import DAY, HOUR
 from nightwatt.quality.flat_runs import run_hours, stuck_hours
 from nightwatt.quality.norms import ANY_PER_EURO, NORMS
 from nightwatt.quality.ranges import Yardstick
-from nightwatt.quality.timeline import examine_periods
-from nightwatt.quality.unit_choice import right_shift, shift_of_overlap
-from nightwatt.quality.unit_jumps import unit_shifts
+from nightwatt.quality.unit_jumps import MONTH, right_shift, shift_of_overlap, unit_shifts
 from nightwatt.series.conversion import in_own_currency
+from nightwatt.series.gaps import fillable_hours
 from nightwatt.series.periods import after_start, bounds
-from nightwatt.settings.series import SeriesSettings, Source
+from nightwatt.settings.series import Kind, SeriesSettings, Source
 
 _SPIKE_DAYS_AT_LEAST = 7
 
@@ -48,7 +46,7 @@ def measure(
     batch = batch.with_row_index("row")
 
     rows = batch.with_columns(value=amount).filter("is_complete").sort("start", "hours", "row")
-    rows = rows.hstack(examine_periods(rows, settings.kind))
+    rows = rows.hstack(_examine_periods(rows, settings.kind))
     rows = rows.with_columns(series_value=yardstick.kindest(rows["value"].to_numpy()))
     sound = rows.filter(~pl.col("is_repeat"), ~pl.col("overlaps"))
     if not sound.is_empty():
@@ -139,3 +137,23 @@ def _spike_factor(track: pl.DataFrame) -> Floats:
     if levels.size < _SPIKE_DAYS_AT_LEAST:
         return np.zeros(track.height)
     return np.asarray(mended["value"].fill_null(0).to_numpy() / levels.max())
+
+
+def _examine_periods(rows: pl.DataFrame, kind: Kind) -> pl.DataFrame:
+    """For sorted rows: `is_repeat`, `overlaps`, and `open_gap_hours`, an unfilled gap before the row.
+
+    The first of several identical rows is sound. Of rows that overlap otherwise none is, since none is known
+    to be the right one.
+    """
+    is_first = rows.select(pl.struct("start", "hours", "value").is_first_distinct()).to_series().to_numpy()
+    distinct = rows.filter(is_first)
+    starts, ends = bounds(distinct)
+    gap = (starts[1:] - np.maximum.accumulate(ends)[:-1]) / HOUR
+
+    overlaps = np.zeros(rows.height, dtype=bool)
+    open_gap_hours = np.zeros(rows.height)
+    earlier, later = np.flatnonzero(is_first)[:-1], np.flatnonzero(is_first)[1:]
+    overlaps[later] = gap < 0
+    overlaps[earlier] |= ends[:-1] > starts[1:]
+    open_gap_hours[later] = np.where(gap > fillable_hours(distinct, kind)[:-1], gap, 0)
+    return pl.DataFrame({"is_repeat": ~is_first, "overlaps": overlaps, "open_gap_hours": open_gap_hours})

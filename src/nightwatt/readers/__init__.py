@@ -3,7 +3,7 @@
     bytes -> grid of text -> table under a header -> layout -> series on UTC periods
 
 `archive`, `delimited`, `workbook` and `markup` make the grid; `header` and `numbers` the `table`. A
-`layout` says what its publisher leaves unsaid. `time_columns`, `wall_times`, `clock` and `timeline` give
+`layout` says what its publisher leaves unsaid. `time_columns`, `wall_times`, `clock` and `periods` give
 each row its period, `catalogue` lists the series, and `series` puts them together.
 """
 

@@ -11,8 +11,7 @@ from nightwatt.readers.delivery import delivery_period
 from nightwatt.readers.faults import listed, quoted
 from nightwatt.readers.named_columns import find_column
 from nightwatt.readers.numbers import units_beside
-from nightwatt.readers.stamp_text import spelled_out
-from nightwatt.readers.stamps import DAY, parse_stamps
+from nightwatt.readers.stamps import DAY, parse_stamps, spelled_out
 from nightwatt.readers.table import Table, read_table
 from nightwatt.readers.unit_names import split_unit
 from nightwatt.settings.reading import DateOrder, ReadOptions

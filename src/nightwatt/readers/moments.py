@@ -12,8 +12,7 @@ import polars as pl
 from nightwatt.readers.cells import tidy
 from nightwatt.readers.dates import DateRules, proven_order
 from nightwatt.readers.faults import CellError, quoted
-from nightwatt.readers.stamp_text import clock_text, date_and_time, spelled_out
-from nightwatt.readers.stamps import UNSAID, parse_stamps
+from nightwatt.readers.stamps import UNSAID, clock_text, date_and_time, parse_stamps, spelled_out
 from nightwatt.readers.table import Table
 from nightwatt.readers.zones import zone_in
 from nightwatt.settings.reading import DateOrder

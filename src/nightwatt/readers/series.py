@@ -17,10 +17,10 @@ from nightwatt.readers.day_rows import one_row_a_period
 from nightwatt.readers.faults import CellError, listed
 from nightwatt.readers.layout import Layout, matches
 from nightwatt.readers.layouts import recognise
+from nightwatt.readers.periods import Sizes, find_periods
 from nightwatt.readers.stamps import HOUR
 from nightwatt.readers.table import Table, read_table
 from nightwatt.readers.time_columns import TimeColumns, find_time_columns, with_whole_dates, without_remarks
-from nightwatt.readers.timeline import Sizes, find_periods
 from nightwatt.readers.typical_year import TYPICAL_YEAR, lay_on_zone
 from nightwatt.readers.unit_names import canonical_unit
 from nightwatt.readers.values import Slots, fill, note_clock_changes

@@ -9,7 +9,7 @@ from nightwatt.errors import suggest
 from nightwatt.readers.cells import kind_of, tidy
 from nightwatt.readers.faults import listed, quoted
 from nightwatt.readers.layout import matches
-from nightwatt.readers.stamp_text import spelled_out
+from nightwatt.readers.stamps import spelled_out
 from nightwatt.readers.table import Table
 
 _TIME_NAME = r"date|datum|dato|time|zeit|stamp|tag$|day$|hour|unix|epoch|^(?:start|end|von|bis|column 1)$"

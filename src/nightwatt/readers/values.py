@@ -8,10 +8,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from nightwatt.readers.faults import quoted, refusal
-from nightwatt.readers.periods import lengths_from_gaps
+from nightwatt.readers.periods import RowPeriods, lengths_from_gaps
 from nightwatt.readers.stamps import HOUR
 from nightwatt.readers.table import Table
-from nightwatt.readers.timeline import RowPeriods
 from nightwatt.readers.zones import Flags, as_text
 
 _END = pl.col("start").dt.epoch("s") + (pl.col("hours") * HOUR).round()

@@ -11,8 +11,18 @@ from numpy.typing import NDArray
 from nightwatt.readers.dates import DateRules
 from nightwatt.readers.faults import CellError, quoted
 from nightwatt.readers.layout import matches
-from nightwatt.readers.stamp_text import clock_text, spelled_out, split_interval
-from nightwatt.readers.stamps import DAY, HOUR, UNSAID, Seconds, Stamps, parse_clocks, parse_stamps
+from nightwatt.readers.stamps import (
+    DAY,
+    HOUR,
+    UNSAID,
+    Seconds,
+    Stamps,
+    clock_text,
+    parse_clocks,
+    parse_stamps,
+    spelled_out,
+    split_interval,
+)
 from nightwatt.readers.table import Table
 from nightwatt.readers.time_columns import TimeColumns
 from nightwatt.readers.zones import direction_of

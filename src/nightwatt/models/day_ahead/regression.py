@@ -17,6 +17,7 @@ from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models.day_ahead.errors import DayErrors, Volatility
+from nightwatt.models.day_ahead.features import Record, Scales
 from nightwatt.models.day_ahead.horizon import (
     LEAST_DAYS,
     SHOCKS_PER_DAY,
@@ -26,7 +27,6 @@ from nightwatt.models.day_ahead.horizon import (
 )
 from nightwatt.models.day_ahead.network import Network
 from nightwatt.models.day_ahead.parameters import Parameters
-from nightwatt.models.day_ahead.record import Record, Scales
 from nightwatt.models.day_ahead.ridge import Ridge
 from nightwatt.models.diagnostics import residual_tests, unit_root_tests
 from nightwatt.models.history import History

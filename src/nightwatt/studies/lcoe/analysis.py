@@ -10,9 +10,8 @@ from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
 from nightwatt.scenarios.tree import Tree
 from nightwatt.solver.settings import Status
-from nightwatt.studies.lcoe.appraisal import Appraisal
+from nightwatt.studies.lcoe.appraisal import Appraisal, quartiles
 from nightwatt.studies.lcoe.case import Configuration, LcoeCase
-from nightwatt.studies.lcoe.distribution import quartiles
 from nightwatt.studies.lcoe.fan import solve
 from nightwatt.studies.lcoe.levels import YearlyLevel, describe_levels
 from nightwatt.studies.night import Assignment, Decision
