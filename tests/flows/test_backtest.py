@@ -9,7 +9,6 @@ from nightwatt.errors import NoPlanError
 from nightwatt.flows.backtest import backtest
 from nightwatt.market_calendar import Days
 from nightwatt.studies.hedge.case import QUANTITIES
-from nightwatt.studies.hedge.nightly import Nightly
 from nightwatt.studies.replay import Replay, Round, Score
 from tests.projects import SERIES, Project, hedge
 
@@ -55,7 +54,7 @@ def site(tmp_path_factory, prefect_server, counting):
     counting.faults = {(11, "other"): NoPlanError("the store is empty"), (13, "other"): MemoryError()}
     arguments = site.home / "nightwatt.toml", "site", date(2026, 3, 10), date(2026, 3, 13)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Nightly, "replay", lambda _: counting)
+        patch.setattr("nightwatt.studies.hedge.replay.REPLAY", lambda _: counting)
         with pytest.raises(MemoryError):
             backtest(*arguments, workers=1)
         assert not (site.home / "warehouse.duckdb").exists()
