@@ -10,6 +10,7 @@ from nightwatt.errors import InputError
 from nightwatt.readers import read_outages
 
 CLOCK = "Europe/Copenhagen"
+ERRORS = ("#REF!", "#N/A", "#DIV/0!")
 SCHEMA = {
     "unit": pl.String,
     "start": pl.Datetime("us", "UTC"),
@@ -46,7 +47,10 @@ def workbook(rows, top=0, left=0, beside=(("unit", "MW"), ("chp", 5))):
         formats = {kind: book.add_format({"num_format": code}) for kind, code in codes.items()}
         for row, cells in enumerate(rows):
             for column, cell in enumerate(cells):
-                sheet.write(top + row, left + column, cell, formats.get(type(cell)))
+                if cell in ERRORS:
+                    sheet.write_formula(top + row, left + column, "=A99", None, cell)
+                else:
+                    sheet.write(top + row, left + column, cell, formats.get(type(cell)))
     return content.getvalue()
 
 
@@ -136,6 +140,15 @@ def test_a_sheet_is_read_as_it_is_shown(outages, top, left):
         ("chp", "03-02 00:00", "03-04 00:00", 0),
         ("2", "03-02 06:00", None, 0.125),
     ]
+
+
+@pytest.mark.parametrize("error", ERRORS)
+@pytest.mark.parametrize("column", ["end", "availability"])
+def test_an_error_in_a_sheet_is_not_an_empty_cell(outages, column, error):
+    row = {"unit": "chp", "start": date(2026, 3, 2), "end": date(2026, 3, 4), "availability": 0.5}
+    content = workbook([row, row.values(), (row | {column: error}).values()], top=1, left=2)
+    with pytest.raises(InputError, match=f"(?i)line 4: column '{column}': '{error}' is not a"):
+        outages(content)
 
 
 def test_the_sheet_of_outages_is_found_beside_a_longer_one(outages):

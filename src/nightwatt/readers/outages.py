@@ -59,7 +59,7 @@ def read_outages(path: Path, timezone: str) -> pl.DataFrame:
         path,
         expected=(*_UNIT, "start", "end", "first_day", "last_day"),
         is_wanted=lambda sheet: _needed_columns(sheet) is not None,
-        dates_as_shown=True,
+        as_shown=True,
     )
     if (columns := _needed_columns(table)) is None:
         needed = "the column 'unit', and either 'start' and 'end' or 'first_day' and 'last_day'"

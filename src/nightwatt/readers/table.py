@@ -149,16 +149,16 @@ def read_table(
     *,
     expected: Sequence[str] = (),
     is_wanted: Callable[[Table], bool] | None = None,
-    dates_as_shown: bool = False,
+    as_shown: bool = False,
 ) -> Table:
     """The table in a CSV file, workbook or archive, without its title rows and empty rows.
 
     `expected` holds names that the header may have. It is needed only if no row holds a number.
     `is_wanted` chooses among sheets, however short they are; if it takes none, the first is given.
-    A sheet gives every date the time 00:00, unless `dates_as_shown`.
+    A sheet gives every date the time 00:00 and leaves an error's cell empty, unless `as_shown`.
     """
     options = options or ReadOptions()
-    grids = _grids(path, options, dates_as_shown)
+    grids = _grids(path, options, as_shown)
     headed = [(grid, find_header(grid.cells.head(HEAD_ROWS).rows(), expected)) for grid in grids]
     tables = {grid.name: _table(path, grid, header, options) for grid, header in headed if header}
     if len(tables) > 1 and is_wanted:
@@ -177,10 +177,10 @@ def read_table(
     return next(iter(tables.values()))
 
 
-def _grids(path: Path, options: ReadOptions, dates_as_shown: bool) -> list[CellGrid]:
+def _grids(path: Path, options: ReadOptions, as_shown: bool) -> list[CellGrid]:
     raw = archive.load(path, options.sheet)
     if raw.startswith(workbook.SIGNATURES):
-        return workbook.read_sheets(path, raw, options.sheet, dates_as_shown=dates_as_shown)
+        return workbook.read_sheets(path, raw, options.sheet, as_shown=as_shown)
     head = decode(raw[:4096], options.encoding)
     if len(raw) <= 4096 and not head.strip():
         raise refusal(path, "the file is empty; download or export it again")

@@ -12,16 +12,14 @@ import polars as pl
 
 from nightwatt.errors import InputError, suggest
 from nightwatt.readers.archive import ZIP
-from nightwatt.readers.date_formats import with_dates_as_shown
 from nightwatt.readers.faults import refusal
 from nightwatt.readers.grid import CellGrid, check_size
+from nightwatt.readers.shown_cells import with_cells_as_shown
 
 SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
-def read_sheets(
-    path: Path, raw: bytes, wanted: str | None, *, dates_as_shown: bool = False
-) -> list[CellGrid]:
+def read_sheets(path: Path, raw: bytes, wanted: str | None, *, as_shown: bool = False) -> list[CellGrid]:
     with _damage_refused(path):
         _check_extent(path, raw)
         book = fastexcel.read_excel(raw)
@@ -29,7 +27,7 @@ def read_sheets(
         if wanted is not None and not names:
             raise refusal(path, f"--sheet: there is no sheet '{wanted}'; {suggest(wanted, book.sheet_names)}")
         grids = [_grid(book, name) for name in names]
-        return [with_dates_as_shown(grid, raw) for grid in grids] if dates_as_shown else grids
+        return [with_cells_as_shown(grid, raw) for grid in grids] if as_shown else grids
 
 
 @contextmanager

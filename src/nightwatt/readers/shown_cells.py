@@ -1,9 +1,9 @@
-"""Whether a sheet's cell shows a date, or a date and the time 00:00. Both are the same number."""
+"""What a sheet shows and its values hide: a date is the same number as its 00:00, and an error is null."""
 
 import io
 import re
 import zipfile
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from xml.etree import ElementTree
 
 import polars as pl
@@ -19,27 +19,35 @@ _BUILT_IN_DATES = {"14", "15", "16", "17"}
 _NOT_A_CODE = re.compile(r'"[^"]*"|\[[^\]]*\]|\\.')
 
 
-def with_dates_as_shown(grid: CellGrid, raw: bytes) -> CellGrid:
-    """Takes 00:00 off the dates that do not show it.
+@dataclass(frozen=True)
+class _Shown:
+    dates: set[Cell]  # whose format has no time of day
+    errors: dict[Cell, str]
 
-    Formats are read from xlsx alone. In other workbooks, a column shows times if any of its cells has one.
+
+def with_cells_as_shown(grid: CellGrid, raw: bytes) -> CellGrid:
+    """Takes 00:00 off the dates that do not show it, and puts errors such as #REF! back in their cells.
+
+    Both are read from xlsx alone. In other workbooks, a column shows times if any of its cells has one.
     """
-    dates = _cells_of_dates(raw, grid.name)
+    shown = _shown_in(raw, grid.name)
     columns = []
-    for column, cells in enumerate(grid.cells):
-        if dates is None:
-            has_times = (cells.str.contains(_STAMP) & ~cells.str.contains(_MIDNIGHT)).any()
-            is_date = [not has_times] * len(cells)
+    for column, values in enumerate(grid.cells):
+        if shown is None:
+            has_times = (values.str.contains(_STAMP) & ~values.str.contains(_MIDNIGHT)).any()
+            cells, is_date = values, [not has_times] * len(values)
         else:
-            is_date = [(line, column) in dates for line in grid.lines]
+            places = [(line, column) for line in grid.lines]
+            cells = values.fill_null(pl.Series([shown.errors.get(at) for at in places], dtype=pl.String))
+            is_date = [at in shown.dates for at in places]
         columns.append(
             cells.str.replace(_MIDNIGHT, "$1").zip_with(pl.Series(is_date, dtype=pl.Boolean), cells)
         )
     return replace(grid, cells=pl.DataFrame(columns))
 
 
-def _cells_of_dates(raw: bytes, sheet: str) -> set[Cell] | None:
-    """The cells whose format has no time of day; None if the workbook does not tell."""
+def _shown_in(raw: bytes, sheet: str) -> _Shown | None:
+    """None if the workbook does not tell."""
     if not raw.startswith(ZIP):
         return None
     book = zipfile.ZipFile(io.BytesIO(raw))
@@ -51,7 +59,11 @@ def _cells_of_dates(raw: bytes, sheet: str) -> set[Cell] | None:
         return None
     # The grid begins at the first column that holds anything.
     first = min((column for _, column in filled), default=0)
-    return {(row, column - first) for (row, column), cell in filled.items() if cell.get("s") in styles}
+    placed = {(row, column - first): cell for (row, column), cell in filled.items()}
+    return _Shown(
+        dates={at for at, cell in placed.items() if cell.get("s") in styles},
+        errors={at: cell.findtext("{*}v", "#N/A") for at, cell in placed.items() if cell.get("t") == "e"},
+    )
 
 
 def _part(book: zipfile.ZipFile, name: str) -> ElementTree.Element:
