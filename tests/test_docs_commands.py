@@ -8,8 +8,10 @@ import pytest
 from typer.main import get_command
 
 from nightwatt.cli import app
+from nightwatt.market_calendar import MarketCalendar
 from nightwatt.project.settings import ProjectSettings
 from nightwatt.settings.toml import parse
+from tests.projects import AS_OF
 from tests.shared_files import ROOT
 from tests.test_docs import PAGES
 
@@ -35,6 +37,7 @@ def is_run_elsewhere(words):
 
 def test_the_commands_and_queries_work_in_the_order_printed(nightwatt, prefect_server, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(MarketCalendar, "today", lambda _: AS_OF)
     queries = [["sql", query, "--home", "nightwatt-demo"] for query in blocks("sql")]
     for words in [*commands(), *queries]:
         if not is_run_elsewhere(words):

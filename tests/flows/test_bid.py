@@ -6,7 +6,7 @@ import tomli_w
 
 from nightwatt import sql
 from nightwatt.flows.backtest import backtest
-from nightwatt.solver.highs import Program
+from tests.deadlines import out_of_time
 from tests.projects import AS_OF, POWER, SITE, Project
 from tests.shared_files import ROOT
 from tests.studies.bid.exchange_rules import sold_at
@@ -51,6 +51,7 @@ def bid(name="plant", **more):
         "exchange": {"period_minutes": 60},
         "storage": {"capacity_mwh": 2, "initial_mwh": 1},
         "storage_sizes": {"capacities_mwh": []},
+        "solver": {"time_limit_seconds": 600},
         "unit": [ENGINE, BOILER],
     }
     return tomli_w.dumps({"study": {name: table | more}})
@@ -230,18 +231,10 @@ def test_hours_and_quarter_hours_are_bid_and_settled_when_the_clock_changes(proj
         assert site.value(f"SELECT count(*) FROM settled_periods WHERE name = '{name}'") == periods
 
 
-def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project, monkeypatch):
-    """Time runs out as soon as there is a first plan, however fast the machine."""
-    complete = Program._completed_start
-
-    def complete_and_run_out(program, deadline):
-        if (first := complete(program, deadline)) is not None:
-            deadline._at = 0
-        return first
-
-    monkeypatch.setattr(Program, "_completed_start", complete_and_run_out)
+def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project):
     site = project(SERIES + bid(storage={"heat_dump": True}, scenarios={"count": 10}, exchange={}))
-    site.run()
+    with out_of_time():
+        site.run()
     [(status, gap, summary)] = site.rows("SELECT status, gap, summary FROM latest_study_runs")
     assert (status, gap > 1e-4, "time limit" in summary) == ("time_limit", True, True)
     assert len(site.orders("plant", DAYS[1])) == 96

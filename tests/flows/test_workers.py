@@ -1,19 +1,20 @@
 """The same night in the flow's process, in local processes and on Dask, with real workers that get killed."""
 
 import socket
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import psutil
 import pytest
 from distributed import Client, LocalCluster
 
+from tests.flows.staged_jobs import StagedJob, processes
 from tests.projects import SERIES, Project, hedge
-from tests.waiting import until
 
 STUDIES = "".join(hedge(f"site {fee}", more=f"site.gas_fee = {fee}") for fee in range(3)) + hedge(
     "cold", more="boiler = { capacity_mw = 0.01 }"
 )
 TABLES = ("positions", "risk_metrics", "comparisons", "cost_distributions")
+DOOMED = "decide site 1 (hedge)"
 
 
 def results(site):
@@ -33,41 +34,43 @@ def alone(site):
     return results(site)
 
 
-def test_local_processes_give_the_same_results_though_one_is_killed(site, alone):
-    before = set(psutil.Process().children())
+@pytest.fixture
+def stage(monkeypatch, tmp_path_factory):
+    """Stages the jobs of the nights that follow, and gives the folder at which they sign in."""
 
-    def ours():
-        new = set(psutil.Process().children()) - before
-        return [child for child in new if "spawn_main" in " ".join(child.cmdline())]
+    def jobs(doomed=None):
+        folder = tmp_path_factory.mktemp("jobs")
+        monkeypatch.setattr("nightwatt.tasks.workers.Job", partial(StagedJob, folder, doomed))
+        return folder
 
-    with ThreadPoolExecutor() as aside:
-        killing = aside.submit(lambda: until(ours)[0].kill())
-        site.run(workers=2)
-    killing.result()
+    return jobs
+
+
+def test_local_processes_give_the_same_results_though_one_is_killed(site, alone, stage):
+    begun = stage(DOOMED)
+    site.run(workers=2)
     assert results(site) == alone
-    assert ours() == []
+    assert len(processes(begun, DOOMED)) == 2
+    assert not any(map(psutil.pid_exists, processes(begun)))
 
 
-def test_dask_gives_the_same_results_also_when_a_worker_is_killed(site, alone):
+def test_dask_gives_the_same_results_also_when_a_worker_is_killed(site, alone, stage):
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster, set_as_default=False) as client,
-        ThreadPoolExecutor() as aside,
     ):
+        workers = {nanny.pid for nanny in cluster.workers.values()}
         site.configure(f'compute.dask = "{cluster.scheduler_address}"' + SERIES + STUDIES)
+        begun = stage()
         site.run()
         assert results(site) == alone
-        assert all(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+        assert processes(begun) == workers
 
-        def kill_a_busy_one():
-            busy = until(lambda: [address for address, tasks in client.processing().items() if tasks])[0]
-            [nanny] = [each for each in cluster.workers.values() if each.worker_address == busy]
-            psutil.Process(nanny.pid).kill()
-
-        killing = aside.submit(kill_a_busy_one)
+        begun = stage(DOOMED)
         site.run()
-        killing.result()
         assert results(site) == alone
+        assert len(processes(begun, DOOMED)) == 2
+        client.wait_for_workers(2, timeout=180)  # or the cluster would close while one is starting
 
 
 def test_a_cluster_that_is_down_raises_an_alert_and_costs_no_result(site, alone):

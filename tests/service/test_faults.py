@@ -3,10 +3,11 @@
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from multiprocessing import get_context
 
@@ -77,12 +78,27 @@ def test_a_kill_at_any_stage_loses_nothing(site, undisturbed):
     assert list(site.home.rglob("*.duckdb*")) == [site.home / FILE_NAME]
 
 
+def listening_children(pid):
+    with suppress(psutil.NoSuchProcess):  # an import may start a short-lived program
+        children = psutil.Process(pid).children()
+        return [
+            child for child in children if any(each.status == "LISTEN" for each in child.net_connections())
+        ]
+
+
 def test_a_killed_command_leaves_no_server_behind(site):
+    """The night has a download that never comes, and so cannot end before it is killed."""
     line = [sys.executable, "-m", "nightwatt", "run", "--as-of", str(NEXT_DAY)]
-    with subprocess.Popen(line, cwd=site.home, env=environment()) as night:
-        [server] = until(psutil.Process(night.pid).children)
-        until(server.net_connections)
-        night.kill()
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        url = f"http://127.0.0.1:{silent.getsockname()[1]}/prices.csv"
+        source = f'url = "{url}", download.timeout_seconds = 600'
+        site.configure(SERIES.replace('files = "*power*.csv"', source) + hedge())
+        with subprocess.Popen(line, cwd=site.home, env=environment() | {"no_proxy": "127.0.0.1"}) as night:
+            try:
+                [server] = until(lambda: listening_children(night.pid))
+            finally:
+                night.kill()
+    assert night.returncode == -signal.SIGKILL
     until(lambda: ended(server))
     with sole_writer(site.home):
         assert site.rows(NIGHTS) == BOTH[:1]

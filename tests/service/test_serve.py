@@ -126,7 +126,10 @@ def test_a_failed_study_shows_as_failed_and_the_other_is_published(service, nigh
         tasks = service.post("task_runs/filter", flow_runs={"id": {"any_": [night["id"]]}})
         return {task["name"]: task["state_type"] for task in tasks}
 
-    until(lambda: states().get("post artifacts") == "COMPLETED", every=0.5)
+    # The server records each task's states in its own time.
+    awaited = ["post artifacts", f"decide {COLD} (hedge)", f"decide {ODD_NAME} (hedge)"]
+    until(lambda: set(map(states().get, awaited)) <= {"COMPLETED", "FAILED"}, every=0.5)
+    assert states()["post artifacts"] == "COMPLETED"
     assert states()[f"decide {COLD} (hedge)"] == "FAILED"
     assert states()[f"decide {ODD_NAME} (hedge)"] == "COMPLETED"
     assert service.site.rows("SELECT DISTINCT name FROM latest_positions") == [(ODD_NAME,)]
@@ -134,8 +137,13 @@ def test_a_failed_study_shows_as_failed_and_the_other_is_published(service, nigh
 
 def test_an_automation_acts_on_a_breached_limit(service, night):
     until(lambda: service.deployment("refit")["paused"], every=0.5)
-    events = service.post("events/filter", filter={"event": {"prefix": ["nightwatt."]}})["events"]
-    assert {(event["event"], event["payload"]["subject"]) for event in events} == {
+
+    def raised():
+        events = service.post("events/filter", filter={"event": {"prefix": ["nightwatt."]}})["events"]
+        return {(event["event"], event["payload"]["subject"]) for event in events}
+
+    until(lambda: len(raised()) >= 2, every=0.5)  # the server acts on events before it stores them
+    assert raised() == {
         ("nightwatt.cvar-above-budget", ODD_NAME),
         ("nightwatt.study-failed", COLD),
     }

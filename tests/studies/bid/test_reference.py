@@ -3,6 +3,7 @@ import json
 import pytest
 
 import nightwatt
+from tests.deadlines import out_of_time
 from tests.shared_files import shared
 
 SMALL = ["extraction", "fleet-tied-prices-short-day", "minimum-times-and-dump"]
@@ -29,7 +30,8 @@ def test_the_reference_case_agrees(name, method):
 def test_a_hard_case_stops_at_the_time_limit_with_a_plan_and_a_true_bound():
     folder = shared("reference/bid-fleet-hard")
     known = json.loads((folder / "bounds.json").read_text())
-    result = nightwatt.solve(folder / "case.toml", time_limit_seconds=6)
+    with out_of_time(solves_after_first_plan=5):
+        result = nightwatt.solve(folder / "case.toml")
     assert result["status"] == "time_limit"
     assert result["objective"] >= known["lower_bound"]
-    assert result["gap"] is None or result["objective"] * (1 - result["gap"]) <= known["best_objective"]
+    assert result["objective"] * (1 - result["gap"]) <= known["best_objective"]
