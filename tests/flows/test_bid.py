@@ -7,8 +7,8 @@ import tomli_w
 from nightwatt import sql
 from nightwatt.flows.backtest import backtest
 from tests.deadlines import out_of_time
+from tests.flows.plain_bid import best_profit
 from tests.projects import AS_OF, POWER, SITE, Project
-from tests.shared_files import ROOT
 from tests.studies.bid.exchange_rules import sold_at
 
 SERIES = """
@@ -74,6 +74,48 @@ def nights(tmp_path_factory, prefect_server):
     return site
 
 
+def observed(site, file, column, day):
+    rows = [row.split(",") for row in (site.inbox / file).read_text().splitlines()]
+    return [float(row[column]) for row in rows if row[0].startswith(str(day))]
+
+
+def example(site, name):
+    """The rows for `plant`, without its name."""
+    return [row[1:] for row in site.rows(sql.text(f"examples/{name}")) if row[0] == "plant"]
+
+
+def test_the_first_night_s_profits_are_those_of_an_independent_model(nights):
+    first = "name = 'plant' AND run_id = 1"
+    prices, loads = zip(
+        *nights.rows(
+            f"""SELECT list(price_eur_mwh ORDER BY start), list(heat_load_mw ORDER BY start)
+            FROM bid_scenarios WHERE {first} GROUP BY scenario"""
+        ),
+        strict=True,
+    )
+    best = {size: best_profit(prices, loads, ENGINE, BOILER, size) for size in (0, 2, 4)}
+    foresight = best_profit(prices, loads, ENGINE, BOILER, 2, foresight=True)
+    [(profit, with_foresight, evpi)] = nights.rows(
+        f"SELECT expected_profit_eur, foresight_profit_eur, evpi_eur FROM bid_metrics WHERE {first}"
+    )
+    assert (profit, with_foresight) == pytest.approx((best[2], foresight), rel=1e-4)
+    assert evpi == pytest.approx(with_foresight - profit, abs=1e-6)
+    by_size = nights.rows(f"SELECT capacity_mwh, expected_profit_eur FROM storage_values WHERE {first}")
+    assert dict(by_size) == pytest.approx(best, rel=1e-3)
+
+
+def test_each_period_s_expectations_are_the_scenarios_means(nights):
+    means = nights.rows(
+        """SELECT avg(price_eur_mwh), avg(heat_load_mw), avg(sold_mw)
+        FROM latest_bid_scenarios WHERE name = 'plant' GROUP BY start ORDER BY start"""
+    )
+    assert len(means) == 24
+    assert nights.rows(
+        """SELECT expected_price_eur_mwh, expected_heat_load_mw, expected_sale_mw
+        FROM latest_bid_periods WHERE name = 'plant' ORDER BY start"""
+    ) == [pytest.approx(period) for period in means]
+
+
 def test_the_order_file_is_valid_holds_the_stored_curves_and_sells_the_plan(nights):
     orders = nights.orders("plant", DAYS[3])
     written = [(start, float(p), float(mw)) for (start, _), points in orders.items() for p, mw in points]
@@ -116,10 +158,6 @@ def test_a_day_is_settled_provisionally_the_next_night_and_finally_the_night_aft
 
 
 def test_the_final_account_follows_from_the_order_file_and_the_real_prices_and_heat(nights):
-    def observed(file, column):
-        rows = [row.split(",") for row in (nights.inbox / file).read_text().splitlines()]
-        return [float(row[column]) for row in rows if row[0].startswith(str(DAYS[1]))]
-
     def dispatched(unit, column):
         return nights.value(
             f"""SELECT list({column} ORDER BY start) FROM latest_settled_schedules
@@ -127,11 +165,11 @@ def test_the_final_account_follows_from_the_order_file_and_the_real_prices_and_h
         )
 
     prices, power, boiler = (
-        observed(POWER, 1),
+        observed(nights, POWER, 1, DAYS[1]),
         dispatched("engine", "power_mw"),
         dispatched("boiler", "heat_mw"),
     )
-    assert sum(power) + sum(boiler) == pytest.approx(sum(observed(SITE, 2)) / 1000)
+    assert sum(power) + sum(boiler) == pytest.approx(sum(observed(nights, SITE, 2, DAYS[1])) / 1000)
     sold = list(map(sold_at, nights.orders("plant", DAYS[1]).values(), prices))
     receipts = sum(p * s + (p + 100) * (mw - s) for p, s, mw in zip(prices, sold, power, strict=True))
     imbalance = sum(abs(mw - s) for s, mw in zip(sold, power, strict=True))
@@ -173,9 +211,39 @@ def test_an_exported_case_has_its_state_and_gives_the_stored_objective(nights, n
     assert json.loads(nightwatt("solve", tmp_path, "--json").out)["objective"] == pytest.approx(stored)
 
 
-@pytest.mark.parametrize("example", sorted(path.stem for path in (ROOT / "sql/examples").glob("bid_*.sql")))
-def test_an_example_query_has_an_answer(nights, example):
-    assert nights.rows(sql.text(f"examples/{example}"))
+def test_the_example_of_the_curves_gives_the_order_file_s_range(nights):
+    sales = [[-float(mw) for _, mw in points] for points in nights.orders("plant", DAYS[3]).values()]
+    answer = nights.rows(
+        f"""SELECT least_sale_mw, most_sale_mw FROM query($${sql.text("examples/bid_curves")}$$)
+        WHERE name = 'plant' ORDER BY start"""
+    )
+    assert answer == [(min(curve), max(curve)) for curve in sales]
+
+
+def test_the_example_of_the_days_sets_each_bid_beside_its_last_account(nights):
+    def of(day, column, table):
+        where = f"name = 'plant' AND delivery_day = '{day}'"
+        return nights.value(f"SELECT arg_max({column}, run_id) FROM {table} WHERE {where}")
+
+    assert [row[:4] for row in example(nights, "bid_profit_by_day")] == [
+        (
+            day,
+            day == DAYS[2],
+            of(day, "expected_profit_eur", "bid_metrics"),
+            of(day, "profit_eur", "settlements"),
+        )
+        for day in DAYS[1:3]
+    ]
+
+
+def test_the_example_of_the_store_counts_from_the_installed_size(nights):
+    profits = dict(
+        nights.rows(
+            "SELECT capacity_mwh, expected_profit_eur FROM latest_storage_values WHERE name = 'plant'"
+        )
+    )
+    gains = {size: profits[size] - profits[2] for size in (0, 2, 4)}
+    assert dict(example(nights, "bid_worth_of_storage")) == pytest.approx(gains)
 
 
 def test_the_state_survives_a_rerun_a_missed_night_new_settings_and_the_user_s_word(project):
@@ -228,7 +296,15 @@ def test_hours_and_quarter_hours_are_bid_and_settled_when_the_clock_changes(proj
         assert (len(orders), str(times[0][0])[:16]) == (periods, f"{delivery} 00:00")
         assert times[-1][1] - times[0][0] == timedelta(hours=hours)
         assert all(mw == 0 or -8 <= 10 * mw <= -4 for points in orders.values() for _, mw in points)
-        assert site.value(f"SELECT count(*) FROM settled_periods WHERE name = '{name}'") == periods
+        prices = [price for price in observed(site, POWER, 1, delivery) for _ in range(periods // hours)]
+        cleared = [
+            (start.timestamp(), hours / periods, price, sold_at(points, price))
+            for ((start, _), points), price in zip(orders.items(), prices, strict=True)
+        ]
+        assert site.rows(
+            f"""SELECT epoch(start), hours, price_eur_mwh, sold_mw
+            FROM settled_periods WHERE name = '{name}' ORDER BY start"""
+        ) == [pytest.approx(period, abs=1e-6) for period in cleared]
 
 
 def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project):
@@ -237,7 +313,13 @@ def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project):
         site.run()
     [(status, gap, summary)] = site.rows("SELECT status, gap, summary FROM latest_study_runs")
     assert (status, gap > 1e-4, "time limit" in summary) == ("time_limit", True, True)
-    assert len(site.orders("plant", DAYS[1])) == 96
+    sales = site.value("SELECT sum(probability * hours * price_eur_mwh * output_mw) FROM bid_scenarios")
+    fuel = site.value("SELECT sum(hours * fuel_mw * 55) / 10 FROM bid_schedules")
+    assert site.value("SELECT objective_eur FROM latest_study_runs") == pytest.approx(fuel - sales)
+    orders = site.orders("plant", DAYS[1])
+    assert len(orders) == 96
+    written = [(float(price), float(mw)) for points in orders.values() for price, mw in points]
+    assert written == site.rows("SELECT price_eur_mwh, volume_mw FROM bids ORDER BY start, price_eur_mwh")
 
 
 @pytest.mark.parametrize(

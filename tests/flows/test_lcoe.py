@@ -1,16 +1,21 @@
 import json
 import re
 
+import numpy as np
+import polars as pl
 import pytest
 
 from nightwatt import sql
 from nightwatt.errors import InputError
 from nightwatt.project.settings import load_project
 from tests.projects import SERIES, Project
-from tests.shared_files import ROOT
 
 WIND = '[series.wind]\nkind = "wind_speed"\nsource = [{ files = "*wind.csv" }]\n'
 CURVE = "Wind Speed [m/s],Power [kW]\n1,-2\n3,0\n12,900\n25,900\n"
+CONFIGURATIONS = ["grid", "microturbine", "wind", "hybrid"]
+ANNUITY = 0.07 / (1 - 1.07**-20)
+# Stored years are rounded, which may switch the microturbine in one of their 35,040 hours.
+ROUNDING = 1e-4
 
 
 def lcoe(name, more="", wind='power_curve_file = "turbine.csv"', capex=4e5):
@@ -31,6 +36,7 @@ wind = {{ capex = 1e6, {wind} }}
 def night(tmp_path_factory, prefect_server):
     studies = [
         lcoe("site"),
+        lcoe("all_stored").replace("years = 100", "years = 4"),
         lcoe("half_price", capex=2e5),
         lcoe("tall", wind='power_curve_file = "turbine.csv", measured_height_m = 10, hub_height_m = 80'),
         lcoe("unsure", "levels = { power_price = 0.3 }"),
@@ -46,6 +52,73 @@ def night(tmp_path_factory, prefect_server):
 def metric(night, name, expression, configuration="hybrid"):
     where = f"name = '{name}' AND configuration = '{configuration}'"
     return night.value(f"SELECT {expression} FROM latest_lcoe_metrics WHERE {where}")
+
+
+@pytest.fixture
+def years(night, nightwatt, tmp_path):
+    """Every simulated year of the study `all_stored`: for each quantity, a row of hours a year."""
+    assert nightwatt("export", "all_stored", "--home", night.home, "--out", tmp_path).status == 0
+    [file] = tmp_path.glob("scenarios.*")
+    rows = pl.read_csv(file, infer_schema_length=None).sort("node", maintain_order=True)
+    quantities = "power_price", "gas_price", "power_load", "wind_speed"
+    return {name: rows[name].to_numpy().reshape(4, 8760) for name in quantities}
+
+
+def by_the_manual(years, configuration, microturbine_capex=1, wind_capex=1, gas_price=1):
+    """The rule of docs/lcoe.md, with factors as in a sweep. Each figure has a value for each year."""
+    has_turbine, has_wind = (configuration in (asset, "hybrid") for asset in ("microturbine", "wind"))
+    load, price = years["power_load"], years["power_price"]
+    wind = has_wind * np.interp(years["wind_speed"], [1, 3, 12, 25], [-0.002, 0, 0.9, 0.9], left=0, right=0)
+    net, surplus = np.maximum(load - wind, 0), np.maximum(wind - load, 0)
+    possible = np.minimum(net, 0.4)
+    running_cost = gas_price * years["gas_price"] / np.interp(possible, [0.2, 0.4], [0.28, 0.33])
+    made = possible * (has_turbine & (net >= 0.2) & (running_cost < price + 25))
+    earned = surplus * 0.9 * np.maximum(price, 0)
+    capex = has_turbine * 4e5 * microturbine_capex + has_wind * 1e6 * wind_capex
+    cost = (made * running_cost + (net - made) * (price + 25) - earned).sum(axis=1) + capex * ANNUITY
+    return {
+        "mean_eur_mwh": cost / load.sum(axis=1),
+        "expected_cost_eur": cost,
+        "load_mwh": load.sum(axis=1),
+        "export_mwh": surplus.sum(axis=1),
+        "export_eur": earned.sum(axis=1),
+        "grid_share": (net - made).sum(axis=1) / load.sum(axis=1),
+        "microturbine_capacity_factor": made.mean(axis=1) / 0.4,
+        "wind_capacity_factor": wind.mean(axis=1) / 0.9,
+    }
+
+
+@pytest.mark.parametrize("configuration", CONFIGURATIONS)
+def test_the_metrics_and_percentiles_follow_from_the_years_by_the_manual_s_rule(night, years, configuration):
+    yearly = by_the_manual(years, configuration)
+    own = yearly["mean_eur_mwh"]
+    saving = by_the_manual(years, "grid")["mean_eur_mwh"] - own
+    expected = {column: values.mean() for column, values in yearly.items()} | {
+        "standard_error_eur_mwh": own.std(ddof=1) / 2,
+        "q1_eur_mwh": np.percentile(own, 25),
+        "median_eur_mwh": np.median(own),
+        "q3_eur_mwh": np.percentile(own, 75),
+        "saving_eur_mwh": saving.mean(),
+        "saving_standard_error_eur_mwh": saving.std(ddof=1) / 2,
+        "cheaper_than_grid_share": (saving > 0).mean(),
+    }
+    stored = {column: metric(night, "all_stored", column, configuration) or 0 for column in expected}
+    assert stored == pytest.approx(expected, rel=ROUNDING)
+    assert night.value(
+        f"""SELECT list(lcoe_eur_mwh ORDER BY percentile) FROM latest_lcoe_percentiles
+        WHERE name = 'all_stored' AND configuration = '{configuration}'"""
+    ) == pytest.approx(np.percentile(own, range(101)), rel=ROUNDING)
+
+
+def test_every_point_of_a_sweep_follows_the_manual_s_rule(night, years):
+    points = night.rows(
+        """SELECT configuration, parameter, factor, mean_eur_mwh
+        FROM latest_lcoe_sweeps WHERE name = 'all_stored'"""
+    )
+    assert {point[1] for point in points} == {"microturbine_capex", "wind_capex", "gas_price"}
+    for configuration, parameter, factor, mean in points:
+        expected = by_the_manual(years, configuration, **{parameter: factor})["mean_eur_mwh"].mean()
+        assert mean == pytest.approx(expected, rel=ROUNDING), (configuration, parameter, factor)
 
 
 def test_every_configuration_has_its_box_plot_and_its_sources(night):
@@ -114,9 +187,24 @@ def test_a_study_that_fails_says_why_and_stops_no_other(night):
     assert "lost.csv" in failed["no_curve"]
 
 
-@pytest.mark.parametrize("example", sorted(path.stem for path in ROOT.glob("sql/examples/lcoe_*.sql")))
-def test_the_example_queries_give_rows(night, example):
-    assert night.rows(sql.text(f"examples/{example}"))
+def example(night, name):
+    """The rows for `all_stored`, without its name."""
+    return [row[1:] for row in night.rows(sql.text(f"examples/{name}")) if row[0] == "all_stored"]
+
+
+def test_the_example_of_what_to_build_puts_the_cheapest_first(night, years):
+    means = {each: by_the_manual(years, each)["mean_eur_mwh"].mean() for each in CONFIGURATIONS}
+    assert [row[:2] for row in example(night, "lcoe_what_to_build")] == [
+        (each, pytest.approx(means[each], rel=ROUNDING)) for each in sorted(means, key=means.get)
+    ]
+
+
+def test_at_the_example_s_break_even_capex_an_asset_matches_the_grid(night, years):
+    factors = dict(example(night, "lcoe_break_even_capex"))
+    grid = by_the_manual(years, "grid")["mean_eur_mwh"].mean()
+    for asset in ("microturbine", "wind"):
+        at_break_even = by_the_manual(years, asset, **{f"{asset}_capex": factors[asset]})
+        assert at_break_even["mean_eur_mwh"].mean() == pytest.approx(grid, rel=ROUNDING)
 
 
 @pytest.mark.parametrize(
