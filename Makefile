@@ -11,7 +11,7 @@ test: $(READY)
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder -m "not long"
 
 test-long: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 -m long
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder -m long
 
 # mypy and import-linter cannot follow the folder mapping in pyproject.toml, so they read a copy of
 # the package as it installs.

@@ -12,6 +12,7 @@ from tests.projects import AS_OF, SERIES, Project, hedge
 from tests.shared_files import ROOT, data_inbox
 
 
+@pytest.mark.long
 def test_the_hospital_hedges_february_on_real_files_and_again_the_same(tmp_path, nightwatt, prefect_server):
     config, site = ROOT / "examples/real-2026/nightwatt.toml", Project(tmp_path)
     arguments = (

@@ -8,6 +8,8 @@ from tests.projects import Project
 from tests.shared_files import ROOT, data_inbox
 from tests.studies.bid.exchange_rules import sold_at
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def night(tmp_path_factory, prefect_server):

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import pytest
 from prefect import get_client
 from prefect.settings import get_current_settings
 
@@ -11,6 +12,7 @@ from tests.projects import AS_OF, SERIES, Project, hedge
 from tests.shared_files import ROOT
 
 
+@pytest.mark.long
 def test_a_worker_runs_a_deployment_from_prefect_yaml(prefect_server, tmp_path):
     site = Project.write(tmp_path / "home", SERIES + hedge())
     settings = {

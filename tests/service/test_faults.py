@@ -54,6 +54,7 @@ def published(site):
     return [(site.home / name).read_bytes() for name in (FILE_NAME, "report.html")]
 
 
+@pytest.mark.long
 def test_a_kill_at_any_stage_loses_nothing(site, undisturbed):
     context, before = get_context("forkserver"), published(site)
     context.set_forkserver_preload(["tests.service.doomed", "great_expectations", "arch.unitroot"])
@@ -86,6 +87,7 @@ def listening_children(pid):
         ]
 
 
+@pytest.mark.long
 def test_a_killed_command_leaves_no_server_behind(site):
     """The night has a download that never comes, and so cannot end before it is killed."""
     line = [sys.executable, "-m", "nightwatt", "run", "--as-of", str(NEXT_DAY)]
