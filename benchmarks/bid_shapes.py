@@ -17,16 +17,17 @@ import numpy as np
 from benchmarks.papers.nights import EXAMPLES, Nights, reseeded
 from benchmarks.papers.tables import Table
 from nightwatt.market_calendar import Days
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.settings import Storage, Unit
+from nightwatt.studies.bid.auction import Auction
 from nightwatt.studies.bid.bidder import best_plan
-from nightwatt.studies.bid.case import QUANTITIES, BidCase
+from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.curves import clear
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.exchange import Exchange
-from nightwatt.studies.bid.ledger import observed
 from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.bid.order import Order
-from nightwatt.studies.bid.settings import BidSolver, Storage, Unit
+from nightwatt.studies.bid.settings import BidSolver
 from nightwatt.studies.bid.settlement import settle
+from nightwatt.studies.bid.terms import observed
 
 DAYS = [date(2015, 4, 1) + timedelta(days) for days in range(0, 366, 5)]
 SHAPES = ("steps", "ramps", "merit_order")
@@ -51,35 +52,35 @@ def plants(example: Nightly) -> dict[str, BidCase]:
     free = ENGINE, ENGINE.model_copy(update={"name": "second", "fuel_per_power": 2.45})
     slow = [each.model_copy(update={"start_cost": 500, "min_up_hours": 2}) for each in free]
     return {
-        "the example's firm extraction unit, 60 MWh store": case(example.unit, 60),
-        "the same, 1,200 MWh store": case(example.unit, 1200),
+        "the example's firm extraction unit, 60 MWh store": case(example.plant.unit, 60),
+        "the same, 1,200 MWh store": case(example.plant.unit, 1200),
         "two engines of 50 MW that start freely, no store": case((*free, BOILER), 0),
         "the same with start costs, 60 MWh store": case((*slow, BOILER), 60),
         "the same with start costs, 1,200 MWh store": case((*slow, BOILER), 1200),
     }
 
 
-def fans(nights: Nights, study: Nightly) -> Iterator[tuple[date, Day, Day]]:
+def fans(nights: Nights, study: Nightly) -> Iterator[tuple[date, Fan, Fan]]:
     """Each delivery day with its scenarios, and with what happened."""
     later = DAYS[-1] + timedelta(7)
     actual = {quantity: nights.history(need.series, later) for quantity, need in study.needs().items()}
     for day in DAYS:
         outlook = reseeded(nights.night(study, day - timedelta(1)), day.toordinal()).outlook
-        fan = Day.of(outlook.fan(Days(day, day + timedelta(1)), SCENARIOS, 1.0))
+        fan = Fan.of(outlook.fan(Days.of(day), SCENARIOS, 1.0))
         yield (
             day,
             fan,
-            Day.certain(fan.periods, *(observed(actual, each, fan.periods) for each in QUANTITIES)),
+            Fan.certain(fan.periods, {each: observed(actual, each, fan.periods) for each in actual}),
         )
 
 
-def costs(case: BidCase, day: date, fan: Day, real: Day, imbalance_cost: float) -> Iterator[float]:
+def costs(case: BidCase, day: date, fan: Fan, real: Fan, imbalance_cost: float) -> Iterator[float]:
     """By shape. The state at midnight counts, since no next day follows."""
     plan = best_plan(case, fan)
     for shape in SHAPES:
-        exchange = Exchange(shape=shape)
+        exchange = Auction(shape=shape)
         curves = Order.of(plan, exchange, exchange.limits_on(day), imbalance_cost).curves
-        account = settle(case, real, clear(curves, real.price[0]), imbalance_cost)
+        account = settle(case.plant, real, clear(curves, real.price[0]), imbalance_cost)
         yield float(account.schedule.handover_eur[0] - account.profit_eur.sum())
 
 

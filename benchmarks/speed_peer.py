@@ -16,13 +16,14 @@ import pyomo.environ as pyo
 from mpisppy.opt.ph import PH
 from mpisppy.utils.sputils import attach_root_node
 
+from nightwatt.market.payoffs import Affine
+from nightwatt.risk import Risk
 from nightwatt.scenarios.tree import ROOT, Tree
 from nightwatt.solver.extensive import minimise_mean_and_cvar
 from nightwatt.studies.case_file import load_case
 from nightwatt.studies.hedge.hedger import site_problem
-from nightwatt.studies.site.extensive import trade_and_operate
-from nightwatt.studies.site.market import Affine
-from nightwatt.studies.site.problem import SiteProblem
+from nightwatt.studies.procurement.model import trade_and_operate
+from nightwatt.studies.procurement.problem import SiteProblem
 
 RHO = 15000.0  # EUR per MW squared: the best of 300, 3,000 and this on the reference case hedge-chp
 VAR_UNIT_EUR = 1e4  # so that the VaR moves about as far as the positions do
@@ -50,9 +51,9 @@ def branch_of(problem: SiteProblem, child: int) -> SiteProblem:
     return SiteProblem(problem.site, subtree, replace(market, **own))
 
 
-def bundle(name: str, whole: SiteProblem) -> pyo.ConcreteModel:
+def bundle(name: str, whole: SiteProblem, risk: Risk) -> pyo.ConcreteModel:
     model, child = pyo.ConcreteModel(name), int(name.removeprefix("branch"))
-    problem, risk = branch_of(whole, child), whole.site.risk
+    problem = branch_of(whole, child)
     tree = problem.tree
     minimise_mean_and_cvar(
         model, trade_and_operate(model, problem), tree.probability[tree.leaves], risk.level
@@ -61,7 +62,7 @@ def bundle(name: str, whole: SiteProblem) -> pyo.ConcreteModel:
     model.expected_cost.deactivate()
     model.risk.deactivate()
     model.scaled_var = pyo.Var()
-    model.scaling = pyo.Constraint(expr=model.var_eur == VAR_UNIT_EUR * model.scaled_var)
+    model.scaling = pyo.Constraint(expr=model.var_eur[1] == VAR_UNIT_EUR * model.scaled_var)
     today = [model.position_mw[k] for k, each in enumerate(problem.market.purchases) if each.node == ROOT]
     for shared in (*today, model.scaled_var):
         shared.bounds = 0, MOST
@@ -88,7 +89,10 @@ def main(case: Path, seconds: float) -> None:
     }
     names = [f"branch{child}" for child in np.flatnonzero(loaded.tree.parent == ROOT)]
     hedging = PH(
-        options, names, bundle, scenario_creator_kwargs={"whole": site_problem(loaded.case, loaded.tree)}
+        options,
+        names,
+        bundle,
+        scenario_creator_kwargs={"whole": site_problem(loaded.case, loaded.tree), "risk": loaded.case.risk},
     )
     _, _, first_bound = hedging.ph_main(finalize=False)
     bound = max(first_bound, hedging.post_solve_bound())

@@ -139,17 +139,16 @@ class Mornings:
         run = replace(self._run, as_of=turn.as_of)
         if turn.as_of.year != self._year:
             self._lay_typical_years(run)
-        needed = {kind: need.series for kind, need in self._study.needs().items()}
         actual = {
             kind: _until(self._settled(series), turn.delivery.end)
-            for kind, series in (needed | self._study.also_observes()).items()
+            for kind, series in self._study.observes().items()
         }
-        for kind in needed:
+        for kind in self._study.needs():
             _require_whole(actual[kind], turn.delivery)
         return Morning(Gathering(run, Histories(run)).gather(self._name), actual)
 
     def _study_files(self) -> list[InboxFile]:
-        paths = self._study.contract_files() | self._study.power_curve_files()
+        paths = self._study.contract_files() | self._study.power_curve_files() | self._study.outage_files()
         return [identify(self._run.project.inbox, path) for path in paths.values()]
 
     def _settled(self, series: str) -> History:

@@ -9,7 +9,7 @@ from nightwatt.flows.gathering import Gathering
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.orders import Orders
 from nightwatt.flows.run import Run
-from nightwatt.project.inbox import fingerprint
+from nightwatt.project.inbox import fingerprint, identify
 from nightwatt.tasks.decide import Solved, StoredCase, UnsolvedError, decide_study, status_after
 from nightwatt.tasks.step import explain, refuse
 from nightwatt.tasks.workers import Workers, workers
@@ -91,12 +91,19 @@ class Deciding:
         self._orders.place(name, decision.orders)
 
     def _settings_hash(self, name: str) -> str:
-        return fingerprint([self._run.project.studies[name].model_dump_json(exclude_defaults=True)])
+        """The study's plant is among its settings, and so is a file of its outages."""
+        project = self._run.project
+        study = project.studies[name]
+        files = [path for path in study.outage_files().values() if (project.inbox / path).is_file()]
+        outages = [identify(project.inbox, path).sha256 for path in files]
+        return fingerprint([study.model_dump_json(exclude_defaults=True), *outages])
 
     def _record(self, name: str, stored: StoredCase | None, **outcome: object) -> None:
         run = self._run
         study = {"study": run.project.studies[name].kind, "settings_hash": self._settings_hash(name)}
         case = (
-            {"tree_id": record_tree(run.store, stored.tree), "case_toml": stored.case_toml} if stored else {}
+            {"tree_id": record_tree(run.store, stored.tree, stored.columns), "case_toml": stored.case_toml}
+            if stored
+            else {}
         )
         run.store.add("study_runs", run_id=run.run_id, name=name, **study, **case, **outcome)

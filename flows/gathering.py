@@ -1,6 +1,7 @@
 """What a study is given on a morning: its models, its series and its own earlier results."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import polars as pl
@@ -9,7 +10,7 @@ from nightwatt.flows.histories import Histories
 from nightwatt.flows.modelling import Modelling
 from nightwatt.flows.run import Run
 from nightwatt.project.inbox import identify
-from nightwatt.readers import read_contracts, read_power_curve
+from nightwatt.readers import read_contracts, read_outages, read_power_curve
 from nightwatt.studies.night import Night
 from nightwatt.tasks.ingest import read_study_file
 from nightwatt.tasks.step import named
@@ -41,9 +42,10 @@ class Gathering:
             files = self._histories.file_ids(request.series)
             for role in (kind, *fit.model.companions):
                 record(role, series=study.needs()[role].series, model_id=fit.model_id, file_ids=files)
-        series = {kind: need.series for kind, need in study.needs().items()} | study.also_observes()
-        for kind, own in study.also_observes().items():
-            record(kind, series=own, file_ids=self._histories.file_ids([own]))
+        series = study.observes()
+        for role in (role for role in series if role not in study.needs()):
+            record(role, series=series[role], file_ids=self._histories.file_ids([series[role]]))
+        outages = read(study.outage_files(), partial(read_outages, timezone=project.calendar.timezone))
         return Night(
             as_of=run.as_of,
             outlook=modelled.outlook,
@@ -52,5 +54,6 @@ class Gathering:
             earlier={table: recall(run.store, table, name, run.as_of) for table in study.recalls},
             contracts=read(study.contract_files(), read_contracts),
             power_curves=read(study.power_curve_files(), read_power_curve),
+            outages=outages.get("outages"),
             notes=tuple(fit.message for _, fit in modelled.fits.values() if fit.message),
         )

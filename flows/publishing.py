@@ -40,6 +40,7 @@ def expire_old_scenarios(run: Run) -> None:
     for table, days in kept.items():
         if days != "forever":
             run.store.execute(f"expire_{table}", since=today - timedelta(days))
+    run.store.execute("expire_tree_values")
 
 
 def announce(project: Project, review: Review, with_decisions: bool = False) -> None:

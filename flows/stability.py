@@ -13,7 +13,7 @@ from nightwatt.flows.ingestion import ingest
 from nightwatt.flows.publishing import drafting, run_name
 from nightwatt.flows.run import Run
 from nightwatt.project.settings import load_project
-from nightwatt.studies.hedge.nightly import Nightly
+from nightwatt.studies.hedge.stability import HedgeStudy
 from nightwatt.tasks.stability import solve_trees
 from nightwatt.tasks.step import named
 
@@ -32,7 +32,7 @@ def stability(
     project = load_project(config, inbox, home)
     project.require_studies([name], "--name")
     study = project.studies[name]
-    if not isinstance(study, Nightly):
+    if not isinstance(study, HedgeStudy):
         raise InputError(f"--name: '{name}' is a study of kind {study.kind}; the test is for a hedge")
     with drafting(project) as warehouse:
         run = Run.begin(warehouse.store, project, as_of or project.calendar.today())

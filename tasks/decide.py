@@ -19,6 +19,7 @@ class StoredCase:
 
     case_toml: str
     tree: pl.DataFrame
+    columns: tuple[str, ...]  # of the tree, that are the plant's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,8 @@ class UnsolvedError(NightwattError):
 def decide_study(study: NightlyStudy, night: Night) -> Solved:
     assignment = study.assign(night)
     tree = assignment.tree.frame().rename(COLUMNS_WITH_UNITS, strict=False)
-    stored, began = StoredCase(case_toml(assignment.case), tree), time.perf_counter()
+    columns = tuple(name for name in assignment.tree.quantities if name not in COLUMNS_WITH_UNITS)
+    stored, began = StoredCase(case_toml(assignment.case), tree, columns), time.perf_counter()
     try:
         decision = assignment.decide()
     except Exception as error:

@@ -29,6 +29,8 @@ _RESULT_TABLES = (
     "storage_values",
     "investments",
     "investment_cases",
+    "investment_returns",
+    "unit_totals",
     "contract_choices",
     "spot_volumes",
     "lcoe_metrics",

@@ -1,7 +1,7 @@
 """Writing models and trees, and reading a study's earlier results."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import polars as pl
@@ -17,11 +17,25 @@ def record_model(store: Store, diagnostics: Mapping[str, float], **model: object
     return model_id
 
 
-def record_tree(store: Store, rows: pl.DataFrame) -> str:
+def record_tree(store: Store, rows: pl.DataFrame, further: Sequence[str] = ()) -> str:
+    """The `further` columns go to `tree_values`."""
     tree_id = hashlib.sha256(rows.write_csv().encode()).hexdigest()[:16]
     if not store.value("has_tree", tree_id=tree_id):
-        store.append("trees", rows, tree_id=tree_id)
+        store.append("trees", rows.drop(further), tree_id=tree_id)
+        place = [column for column in ("node", "path", "start") if column in rows.columns]
+        for quantity in further:
+            store.append(
+                "tree_values", rows.select(*place, value=quantity), tree_id=tree_id, quantity=quantity
+            )
     return tree_id
+
+
+def stored_tree(store: Store, tree_id: str) -> pl.DataFrame:
+    """As it was recorded, with its further columns. Empty once it has expired."""
+    further = store.frame("tree_values", tree_id=tree_id).partition_by("quantity", as_dict=True)
+    return store.frame("tree", tree_id=tree_id).with_columns(
+        rows["value"].alias(quantity) for (quantity,), rows in further.items()
+    )
 
 
 def recall(store: Store, table: str, name: str, as_of: date) -> pl.DataFrame:

@@ -55,10 +55,10 @@ def compare(data: Path) -> Iterator[Table]:
 
 
 def _day(study: Nightly, night: Night) -> dict[str, Figures]:
-    case = BidCase(timezone=night.calendar.timezone, unit=study.unit, storage=study.storage)
+    case = BidCase(timezone=night.calendar.timezone, plant=study.plant)
     tree = _crossed(night)
     plan = solve(case, tree)
-    fixed = mean_scenario_bid(case, plan.schedule.day, study.imbalance_cost)
+    fixed = mean_scenario_bid(case, plan.schedule.fan, study.imbalance_cost)
     stores = with_other_stores(plan, STORES_MWH, case.solver)
     return {
         "bid": {

@@ -11,14 +11,14 @@ import polars as pl
 from benchmarks.papers.nights import PROJECT, Nights
 from benchmarks.papers.tables import Figures, Runs, Table, below, findings, spread, stacked
 from nightwatt.arrays import Bools, Floats
+from nightwatt.market.contracts import Limits
 from nightwatt.models.history import History
+from nightwatt.plant.papers import SiteUnit
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.hedge.case import HedgeCase
 from nightwatt.studies.hedge.hedger import Hedger
 from nightwatt.studies.hedge.nightly import Models, Nightly
 from nightwatt.studies.hedge.plan import HedgePlan
-from nightwatt.studies.site.futures import Limits
-from nightwatt.studies.site.settings import Unit
 
 # The first Sunday of every other month. The last is the day on which the paper's prices end.
 DATES = [date(2012, month, day) for month, day in ((2, 5), (4, 1), (6, 3), (8, 5), (10, 7), (12, 2))]
@@ -90,9 +90,11 @@ def _equipped(case: HedgeCase, site: str) -> HedgeCase:
     units = ()
     if kind != "no":
         heat_ratio = 1.5 if kind == "CHP" else 0.0
-        units = (Unit(name=kind, capacity_mw=int(kw) / 1000, efficiency=0.35, heat_ratio=heat_ratio),)
+        units = (SiteUnit(name=kind, capacity_mw=int(kw) / 1000, efficiency=0.35, heat_ratio=heat_ratio),)
     futures = case.futures.model_copy(update={"max_position_mw": Limits()})
-    return case.model_copy(update={"unit": units, "futures": futures})
+    return case.model_copy(
+        update={"plant": case.plant.model_copy(update={"unit": units}), "futures": futures}
+    )
 
 
 def _mean(tree: Tree, values: Floats) -> float:

@@ -73,8 +73,10 @@ def _runs(nights: Nights, factor: float, efficiency: float) -> Runs:
     paths = study.prices.paths
     scaled = {key: factor * getattr(paths, key) for key in ("power_volatility", "gas_volatility")}
     prices = study.prices.model_copy(update={"paths": paths.model_copy(update=scaled)})
-    boiler = study.boiler.model_copy(update={"efficiency": efficiency})
-    study = study.model_copy(update={"prices": prices, "boiler": boiler})
+    boiler = study.plant.boiler.model_copy(update={"efficiency": efficiency})
+    study = study.model_copy(
+        update={"prices": prices, "plant": study.plant.model_copy(update={"boiler": boiler})}
+    )
     assignment = study.assign(nights.night(study, AS_OF))
     trees = map(assignment.years.tree, range(SEEDS))
     return stacked({name: _solve(name, assignment.case, tree) for name in PUBLISHED} for tree in trees)

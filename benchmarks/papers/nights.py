@@ -32,7 +32,7 @@ class Nights:
     def night(self, study: NightlyStudy, as_of: date, **given: History) -> Night:
         """A quantity that is `given` takes the place of its series."""
         project, needs = self.project, study.needs()
-        names = {kind: need.series for kind, need in needs.items()} | study.also_observes()
+        names = study.observes()
         observed = {kind: given.get(kind) or self.history(name, as_of) for kind, name in names.items()}
         companions = {kind for need in needs.values() for kind in need.model.model.companions}
         fitted = {}

@@ -65,3 +65,7 @@ SELECT
     avg((actual BETWEEN q05 AND q95)::INTEGER) AS covered_share -- Of actual values, those within the 90% band.
 FROM scored_forecasts
 GROUP BY ALL;
+
+-- `unit_totals` of each name's newest result.
+CREATE OR REPLACE VIEW latest_unit_totals AS
+SELECT as_of, is_current, unit_totals.* FROM unit_totals JOIN latest_study_runs USING (run_id, name);

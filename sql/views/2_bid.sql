@@ -34,3 +34,11 @@ SELECT as_of, is_provisional, settled_periods.* FROM settled_periods JOIN latest
 -- `settled_schedules` of `latest_settlements`.
 CREATE OR REPLACE VIEW latest_settled_schedules AS
 SELECT as_of, is_provisional, settled_schedules.* FROM settled_schedules JOIN latest_settlements USING (run_id, name, delivery_day);
+
+-- `bid_look_ahead` of each name's newest result.
+CREATE OR REPLACE VIEW latest_bid_look_ahead AS
+SELECT as_of, is_current, bid_look_ahead.* FROM bid_look_ahead JOIN latest_study_runs USING (run_id, name);
+
+-- `settled_unit_totals` of `latest_settlements`.
+CREATE OR REPLACE VIEW latest_settled_unit_totals AS
+SELECT as_of, is_provisional, settled_unit_totals.* FROM settled_unit_totals JOIN latest_settlements USING (run_id, name, delivery_day);

@@ -9,3 +9,7 @@ SELECT as_of, is_current, investment_cases.* FROM investment_cases JOIN latest_s
 -- `investment_prices` of each name's newest result.
 CREATE OR REPLACE VIEW latest_investment_prices AS
 SELECT as_of, is_current, investment_prices.* FROM investment_prices JOIN latest_study_runs USING (run_id, name);
+
+-- `investment_returns` of each name's newest result.
+CREATE OR REPLACE VIEW latest_investment_returns AS
+SELECT as_of, is_current, investment_returns.* FROM investment_returns JOIN latest_study_runs USING (run_id, name);

@@ -25,7 +25,9 @@ FROM (
     SELECT run_id, name, unnest(['expected cost', 'CVaR']), unnest([expected_cost_eur, cvar_eur]), 'EUR'
     FROM risk_metrics WHERE chosen
     UNION ALL
-    SELECT run_id, name, 'unit ' || unit || ', to build', capacity_mw * (built AND NOT already_built)::INTEGER, 'MW'
+    SELECT run_id, name, 'unit ' || unit || ', to build',
+        coalesce(capacity_mwh, capacity_mw) * coalesce(size_share, (built AND NOT already_built)::INTEGER),
+        if(capacity_mwh IS NULL, 'MW', 'MWh')
     FROM investments
     UNION ALL
     SELECT run_id, name, 'expected net sale', sum(expected_sale_mw * hours), 'MWh' FROM bid_periods GROUP BY run_id, name

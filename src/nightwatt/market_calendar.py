@@ -27,6 +27,10 @@ class Days:
     first: date
     end: date
 
+    @classmethod
+    def of(cls, first: date, count: int = 1) -> "Days":
+        return cls(first, first + timedelta(days=count))
+
     def __len__(self) -> int:
         return (self.end - self.first).days
 

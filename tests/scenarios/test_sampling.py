@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from nightwatt.market.curve import pin_means
 from nightwatt.market_calendar import MarketCalendar, Periods
-from nightwatt.scenarios.pinning import pin_means
 from nightwatt.scenarios.rules import build_tree
 from nightwatt.scenarios.sampling import branching_shocks, tree_of_paths
 from tests.trees import fan

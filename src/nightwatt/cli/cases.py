@@ -1,6 +1,7 @@
 """`solve` and `export`."""
 
 import json
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -27,15 +28,18 @@ def solve(
     try:
         with showing_progress(f"solve {case}"):
             path = case / "case.toml" if case.is_dir() else case
-            result = load_case(path).with_solver(method, gap, time_limit).solve()
+            loaded = load_case(path).with_solver(method, gap, time_limit)
+            result = loaded.solve()
     except NoPlanError as error:
         if as_json:
             nothing = dict.fromkeys(("objective", "expected_cost", "risk", "gap"))
             print(json.dumps({"status": error.status, **nothing, "message": str(error)}, indent=2))
         raise
-    print(
-        json.dumps(result.as_json(), indent=2, allow_nan=False) if as_json else "\n".join(result.describe())
-    )
+    if as_json:
+        alerts = {"alerts": list(map(asdict, loaded.alerts))} if loaded.alerts else {}
+        print(json.dumps({**result.as_json(), **alerts}, indent=2, allow_nan=False))
+    else:
+        print("\n".join([*result.describe(), *(f"Alert: {alert.message}" for alert in loaded.alerts)]))
 
 
 def export(
@@ -52,6 +56,7 @@ def export(
     from nightwatt.file_names import as_file_name
     from nightwatt.scenarios.file import write_scenarios
     from nightwatt.studies.case_file import SCENARIO_FILE
+    from nightwatt.warehouse.results import stored_tree
     from nightwatt.warehouse.store import published
 
     with published(home) as store:
@@ -68,7 +73,7 @@ def export(
         if cases.is_empty():
             raise InputError(f"--run-id: run {run_id} has no case for '{name}'; see the table study_runs")
         stored = cases.row(0, named=True)
-        rows = store.frame("tree", tree_id=stored["tree_id"])
+        rows = stored_tree(store, stored["tree_id"])
         if rows.is_empty():
             raise InputError(
                 f"the tree of run {stored['run_id']} is older than retention.trees_days; "

@@ -83,6 +83,8 @@ class History:
 
     def means(self, starts: Ints, ends: Ints) -> Floats:
         """NaN for a period that is not wholly known."""
+        if self.values.is_empty():
+            return np.full(len(starts), np.nan)
         return resample(self._on_local_days, starts, ends)
 
     @cached_property

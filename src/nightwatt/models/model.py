@@ -51,6 +51,10 @@ class Model(BaseModel, ABC):
         drivers that have models of their own.
         """
 
+    def temperatures(self, history: History, days: Days, shocks: Floats) -> Floats | None:
+        """The outdoor temperatures behind the paths that `simulate` makes of these shocks, if it has any."""
+        return None
+
     def surprises(self, history: History) -> Floats:
         """What each day's first shock has been, on any scale, up to the last known day.
 

@@ -40,15 +40,20 @@ class Outlook:
     fitted: Mapping[str, Fitted]  # by the kind of series; a model's companions have no entry
     calendar: MarketCalendar
     seed: int
+    with_weather: bool = False  # whether a heat load comes with the `temperature` that drove it
 
     def tree(
-        self, stages: Sequence[Days], branching: Sequence[int], period_hours: float, purpose: str = "tree"
+        self,
+        stages: Sequence[Days],
+        branching: Sequence[int],
+        period_hours: float | Periods,
+        purpose: str = "tree",
     ) -> Tree:
         """By conditional sampling. The first stage also carries all that happens before it begins."""
         periods, ends = self._cut(stages, period_hours)
         return tree_of_paths(branching, ends, periods, self._sample(stages, branching, periods, purpose))
 
-    def fan(self, days: Days, count: int, period_hours: float, purpose: str = "fan") -> Tree:
+    def fan(self, days: Days, count: int, period_hours: float | Periods, purpose: str = "fan") -> Tree:
         return self.tree([days], [count], period_hours, purpose)
 
     def paths(self, days: Days, count: int, periods: Periods, purpose: str = "paths") -> dict[str, Floats]:
@@ -59,7 +64,7 @@ class Outlook:
         self,
         stages: Sequence[Days],
         nodes: Sequence[int],
-        period_hours: float,
+        period_hours: float | Periods,
         count: int,
         purpose: str = "tree",
     ) -> Reduced:
@@ -69,8 +74,9 @@ class Outlook:
         reduced = forward_tree(paths, periods, ends, nodes)
         return replace(reduced, tree=match_moments(reduced.tree, paths, periods))
 
-    def _cut(self, stages: Sequence[Days], period_hours: float) -> tuple[Periods, list[int]]:
-        periods = self.calendar.periods(Days(stages[0].first, stages[-1].end), period_hours)
+    def _cut(self, stages: Sequence[Days], cut: float | Periods) -> tuple[Periods, list[int]]:
+        days = Days(stages[0].first, stages[-1].end)
+        periods = cut if isinstance(cut, Periods) else self.calendar.periods(days, cut)
         return periods, np.searchsorted(
             periods.edges, [self.calendar.midnight(s.end) for s in stages]
         ).tolist()
@@ -120,8 +126,12 @@ class Outlook:
         for kind in TopologicalSorter(needs).static_order():
             if fitted := self.fitted.get(kind):
                 paths |= fitted.model.simulate(fitted.history, days, shocks[kind], paths)
-        on_periods = {}
-        for kind in needs:
+        drawn, on_periods = list(needs), {}
+        if self.with_weather and (heat := self.fitted.get("heat_load")):
+            weather = heat.model.temperatures(heat.history, days, shocks["heat_load"])
+            if weather is not None:
+                paths["temperature"], drawn = weather, [*drawn, "temperature"]
+        for kind in drawn:
             count, _, slots = paths[kind].shape
             means = paths[kind].reshape(count, -1) @ self._averaging(days, slots, periods)
             if not np.isfinite(means).all():

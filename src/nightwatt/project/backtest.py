@@ -50,7 +50,7 @@ class Trial:
 def _narrowed(project: Project, name: str) -> Project:
     study, series = project.studies[name], project.settings.series
     read = {own for need in study.needs().values() for own in (need.series, *need.model.inputs)}
-    read |= set(study.also_observes().values())
+    read |= set(study.observes().values())
     read |= {source.rate_series for own in read for source in series[own].source if source.rate_series}
     tables = {
         "series": {own: settings for own, settings in series.items() if own in read},

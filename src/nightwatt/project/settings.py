@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import tomli_w
 from pydantic import Field, field_validator
@@ -11,13 +11,16 @@ from pydantic import Field, field_validator
 from nightwatt.errors import InputError, located, suggest
 from nightwatt.market_calendar import MarketCalendar, PeakDays, country_of, public_holidays
 from nightwatt.models import MODELS
-from nightwatt.settings.base import Name, Settings, Timezone
+from nightwatt.plant.settings import Plant
+from nightwatt.settings.base import Name, Settings, Timezone, optional
 from nightwatt.settings.download import DOWNLOADS
-from nightwatt.settings.series import SeriesSettings
+from nightwatt.settings.series import PLANT_STATE, Kind, SeriesSettings
 from nightwatt.settings.service import Compute, Retention, Timetable
 from nightwatt.settings.toml import parse, read_toml
 from nightwatt.studies import nightly_study_named
 from nightwatt.studies.night import NightlyStudy
+
+_CURVE_KINDS = [kind for kind in get_args(Kind) if kind not in PLANT_STATE]
 
 
 class ProjectSettings(Settings):
@@ -33,6 +36,7 @@ class ProjectSettings(Settings):
     schedule: Timetable = Timetable()
     retention: Retention = Retention()
     series: dict[Name, SeriesSettings] = Field(default_factory=dict)
+    plant: dict[Name, Plant] = optional({})
     study: dict[Name, dict[str, Any]] = Field(default_factory=dict)  # each kind validates its own
 
     @field_validator("holidays")
@@ -71,7 +75,10 @@ class Project:
         return self.home if path.startswith(f"{DOWNLOADS}/") else self.inbox
 
     def as_toml(self) -> str:
-        studies = {name: study.model_dump(exclude_none=True) for name, study in self.studies.items()}
+        studies = {}
+        for name, study in self.studies.items():
+            named = {key: value for key, value in self.settings.study[name].items() if key == "plant"}
+            studies[name] = study.model_dump(exclude_none=True, exclude=set(named)) | named
         return tomli_w.dumps(self.settings.model_dump(exclude_none=True) | {"study": studies})
 
     def require_studies(self, names: list[str], flag: str) -> None:
@@ -94,21 +101,51 @@ def load_project(
         raise InputError(
             f"{path}: it names no series and no study; `nightwatt init` writes one to start from"
         )
-    studies = {}
-    for name, table in settings.study.items():
-        with located(f"{path}: study.{name}.kind"):
-            nightly = nightly_study_named(table.get("kind"))
-        studies[name] = parse(nightly, table, path, ("study", name))
+    studies = {name: _study(settings, name, path) for name in settings.study}
     with located(path):
         _check_exchange_rates(settings)
+        for name, plant in settings.plant.items():
+            _check_plant(settings, f"plant.{name}", plant)
         for name, study in studies.items():
             _check_needs(settings, name, study)
+            if own := study.runs_on():
+                _check_plant(settings, f"study.{name}", own)
     inbox = inbox or path.parent / Path(settings.inbox).expanduser()
     if settings.reads_files and not inbox.is_dir():
         raise InputError(f"{inbox}: the inbox is not a folder; create it, or name another with --inbox")
     home = home or path.parent / Path(settings.home).expanduser()
     name = settings.name or path.resolve().parent.name or "nightwatt"
     return Project(name, settings, studies, inbox.absolute(), home.absolute())
+
+
+def _study(settings: ProjectSettings, name: str, path: Path) -> NightlyStudy:
+    """One that names a plant is given that plant whole."""
+    table = settings.study[name]
+    with located(f"{path}: study.{name}.kind"):
+        nightly = nightly_study_named(table.get("kind"), on_plant="plant" in table)
+    if "plant" in table:
+        with located(f"{path}: study.{name}"):
+            table = table | {"plant": _named_plant(settings, table)}
+    return parse(nightly, table, path, ("study", name))
+
+
+def _named_plant(settings: ProjectSettings, table: Mapping[str, Any]) -> Plant:
+    if not isinstance(name := table["plant"], str):
+        raise InputError('plant: should be the name of a table [plant.NAME], as in plant = "NAME"')
+    if name not in settings.plant:
+        hint = suggest(name, settings.plant) if settings.plant else f"add a table [plant.{name}]"
+        raise InputError(f"plant: no plant is named '{name}'; {hint}")
+    for key in (*Plant.model_fields, "site", "boiler", "chp"):
+        if key in table:
+            raise InputError(
+                f"{key}: the study runs on plant '{name}', so its equipment belongs under [plant.{name}]"
+            )
+    return settings.plant[name]
+
+
+def _check_plant(settings: ProjectSettings, place: str, plant: Plant) -> None:
+    for key, series, kinds in plant.series_kinds():
+        _require_series(settings, f"{place}.{key}", series, *(kinds or _CURVE_KINDS))
 
 
 def _require_series(settings: ProjectSettings, key: str, name: str, *kinds: str) -> None:

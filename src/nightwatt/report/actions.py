@@ -6,6 +6,7 @@ import polars as pl
 
 from nightwatt.file_names import as_file_name
 from nightwatt.report.formats import amount, count, percent, span, warning
+from nightwatt.report.parts.invest import size_of
 from nightwatt.report.results import Age, StandingResult
 
 
@@ -50,12 +51,14 @@ def _bid(result: StandingResult) -> Iterator[str]:
 
 def _invest(result: StandingResult) -> Iterator[str]:
     new = result.rows("investments").filter(pl.col("built") & ~pl.col("already_built"))
-    for unit, capacity_mw, share in new.select("unit", "capacity_mw", "seeds_built_share").rows():
+    for row in new.iter_rows(named=True):
+        share = row["seeds_built_share"]
         doubt = f"; only {percent(share)} of the seeds agree" if share < 1 else ""
-        yield f"Build “{unit}” ({amount(capacity_mw, 'MW')}){doubt}."
+        yield f"Build “{row['unit']}” ({size_of(row)}){doubt}."
     if new.is_empty():
         yield "Build nothing."
-    yield from _trades(result)
+    if result.rows("unit_totals").is_empty():  # on a plant, it has no futures
+        yield from _trades(result)
 
 
 def _portfolio(result: StandingResult) -> Iterator[str]:

@@ -28,7 +28,7 @@ def read_tree(path: Path, quantities: Sequence[str], calendar: MarketCalendar) -
 
 
 def write_scenarios(stored: pl.DataFrame, path: Path, timezone: str) -> None:
-    """From rows of the warehouse's `trees`. Numbers are written in full, so that they read back the same."""
+    """From a stored tree. Numbers are written in full, so that they read back the same."""
     unused = [column for column in ("path", *COLUMNS_WITH_UNITS.values()) if not stored[column].count()]
     rows = stored.drop(unused).rename(
         {long: short for short, long in COLUMNS_WITH_UNITS.items()}, strict=False
@@ -67,13 +67,22 @@ def _from_parquet(path: Path, texts: list[str], numbers: list[str]) -> pl.DataFr
 
 def _find(path: Path, wanted: list[str], names: list[str]) -> dict[str, str]:
     """The file's own spelling of each wanted column."""
-    spelling = {"_".join(name.lower().split()): name for name in names}
+    spelling = {_plain(name): name for name in names} | {name: name for name in names}
+    spelling |= {
+        column: spelling[_plain(column)]
+        for column in set(wanted) - set(spelling)
+        if _plain(column) in spelling
+    }
     for column in wanted:
         if column not in spelling:
-            others = [name for key, name in spelling.items() if key not in wanted]
+            others = [name for name in names if _plain(name) not in wanted]
             hint = f"of its other columns, {suggest(column, others)}" if others else "add it"
             raise InputError(f"{path}: the column '{column}' is missing; {hint}")
     return {column: spelling[column] for column in wanted}
+
+
+def _plain(name: str) -> str:
+    return "_".join(name.lower().split())
 
 
 def _instants(rows: pl.DataFrame) -> pl.Series:

@@ -26,12 +26,12 @@ def build_tree(rows: pl.DataFrame, quantities: Sequence[str], calendar: MarketCa
     nodes = _nodes(rows)
     names = tuple(nodes["node"])
     index = {name: position for position, name in enumerate(names)}
-    rows = rows.with_columns(index=pl.col("node").replace_strict(index)).sort("index", "start")
+    rows = rows.with_columns(pl.col("node").replace_strict(index)).sort("node", "start")
     tree = Tree(
         names=names,
         parent=np.array([index.get(parent, ROOT) for parent in nodes["parent"]]),
         probability=nodes["probability"].to_numpy(),
-        node=rows["index"].to_numpy(),
+        node=rows["node"].to_numpy(),
         start=rows["start"].dt.epoch("s").to_numpy(),
         hours=rows["hours"].to_numpy(),
         quantities={quantity: rows[quantity].to_numpy() for quantity in quantities},

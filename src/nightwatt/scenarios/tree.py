@@ -9,11 +9,12 @@ import polars as pl
 from scipy import sparse
 
 from nightwatt.arrays import Floats, Ints
-from nightwatt.market_calendar import HOUR, as_timestamps
+from nightwatt.market_calendar import HOUR, Periods, as_timestamps
+from nightwatt.risk import Outcomes
 
 ROOT = -1
 
-# The quantities that a tree can hold, and their columns in the warehouse.
+# The quantities that have a column in the warehouse's `trees`. Any others are rows of `tree_values`.
 COLUMNS_WITH_UNITS = {
     "power_price": "power_price_eur_mwh",
     "gas_price": "gas_price_eur_mwh",
@@ -42,6 +43,19 @@ class Tree:
 
     def __getitem__(self, quantity: str) -> Floats:
         return self.quantities[quantity]
+
+    def label(self, node: int) -> str:
+        return f"{self.names[node]}, path {self.paths[node]}" if self.paths else self.names[node]
+
+    def rows_of(self, nodes: Ints) -> Ints:
+        """Nodes by periods, for nodes that have equally many."""
+        first, end = np.searchsorted(self.node, [nodes[0], nodes[0] + 1])
+        return np.add.outer(np.searchsorted(self.node, nodes), np.arange(end - first))
+
+    @cached_property
+    def periods(self) -> Periods:
+        """Those of every scenario."""
+        return Periods(np.append(np.unique(self.start), self.end.max()))
 
     @property
     def rows(self) -> int:
@@ -88,6 +102,9 @@ class Tree:
     def node_hours(self) -> sparse.csr_array:
         """Nodes by rows: turns a rate per hour in each row into each node's total."""
         return sparse.csr_array((self.hours, (self.node, np.arange(self.rows))), (len(self.names), self.rows))
+
+    def outcomes(self, node_cost: Floats) -> Outcomes:
+        return Outcomes(self.lineage @ node_cost, self.probability[self.leaves])
 
     def frame(self) -> pl.DataFrame:
         """The rows of a scenario file."""

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from nightwatt.errors import InputError, suggest
+from nightwatt.settings.inline import inline_tables
 from nightwatt.text import decode
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -52,21 +53,20 @@ def parse(model: type[Model], table: object, file: Path | str, place: Place = ()
     except ValidationError as error:
         # A misspelt key is also a missing one; the misspelling is the cause.
         first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
-        key = _dotted((*place, *first["loc"]))
-        raise InputError(f"{file}: {key}{': ' if key else ''}{_cause(model, first)}") from None
+        steps, known = _followed(model, first["loc"])
+        key = _dotted((*place, *steps))
+        raise InputError(f"{file}: {key}{': ' if key else ''}{_cause(first, known)}") from None
 
 
 def _dotted(place: Place) -> str:
     """As a user counts: the second [[unit]] is unit[2]."""
-    parts = [f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place if step != "[key]"]
-    return "".join(parts).lstrip(".")
+    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in place).lstrip(".")
 
 
-def _cause(model: type[BaseModel], details: ErrorDetails) -> str:
+def _cause(details: ErrorDetails, known: list[str]) -> str:
     kind, given = details["type"], details["input"]
     if kind == "extra_forbidden":
-        *tables, key = details["loc"]
-        return f"unknown key; {suggest(str(key), _keys_at(model, tables))}"
+        return f"unknown key; {suggest(str(details['loc'][-1]), known)}"
     if kind == "missing":
         return "is missing; add it"
     if kind == "value_error":
@@ -77,11 +77,25 @@ def _cause(model: type[BaseModel], details: ErrorDetails) -> str:
     return cause if isinstance(given, Mapping | list) else f"{cause} (it is {given!r})"
 
 
-def _keys_at(model: type[BaseModel], tables: list[str | int]) -> list[str]:
-    for table in tables:
-        if isinstance(table, str) and table in model.model_fields:
-            model = next(_models_in(model.model_fields[table].annotation), model)
-    return list(model.model_fields)
+def _followed(model: type[BaseModel], location: Place) -> tuple[Place, list[str]]:
+    """The steps of `location` that the file shows, and the keys of the table in which it ends.
+
+    A step in brackets is pydantic's, or names the one of a value's forms that was tried.
+    """
+    steps, forms = [], [model]
+    for step in location:
+        fields = forms[0].model_fields
+        if isinstance(step, str) and step.startswith("[") and step.endswith("]"):
+            forms = [form for form in forms if step == f"[{form.__name__}]"] or forms
+            continue
+        if inline := inline_tables(forms[0]).get(str(step)):
+            forms = [inline]
+            continue
+        steps.append(step)
+        if isinstance(step, str) and step in fields:
+            forms = list(_models_in(fields[step].annotation)) or forms
+    inline_keys = [key for table in inline_tables(forms[0]).values() for key in table.model_fields]
+    return tuple(steps), [*sorted(forms[0].model_fields.keys() - inline_tables(forms[0])), *inline_keys]
 
 
 def _models_in(annotation: object) -> Iterator[type[BaseModel]]:

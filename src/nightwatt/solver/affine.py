@@ -7,9 +7,10 @@ with scenarios by periods, a vector can also be given as a list of terms.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
 from nightwatt.arrays import Bools, Floats, Ints
@@ -17,7 +18,7 @@ from nightwatt.solver.diving import DivingProgram, Separator
 from nightwatt.solver.highs import Linear, Program
 
 # Coefficients and the columns that they multiply. The two broadcast against each other.
-Term = tuple[ArrayLike, Ints]
+Term = tuple[NDArray[Any] | float, Ints]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,12 @@ class Builder:
         matrix = sparse.csr_array((np.ones(len(free)), places), (count, len(self.lower)))
         return Vector(matrix, np.where(least < most, 0.0, least))
 
+    def slack(self, shape: tuple[int, ...], price: Floats | float, account: list[Term]) -> list[Term]:
+        """Room to miss a row either way, charged to `account`."""
+        under, over = self.columns(shape), self.columns(shape)
+        account += [(price, under), (price, over)]
+        return [(1, under), (-1, over)]
+
     def sums(self, terms: Sequence[Term], shape: tuple[int, ...]) -> Vector:
         """One for each element of `shape`. A term with more axes is summed over the last ones."""
         parts = []
@@ -116,7 +123,11 @@ class Builder:
         return Linear(weights @ vector.widened(len(self.lower)), float(weights @ vector.constant))
 
     def program(self, neighbourhoods: Sequence[Ints] = ()) -> Program:
-        program = DivingProgram(self.lower, self.upper, self.is_integer, self.separators, neighbourhoods)
+        columns = self.lower, self.upper, self.is_integer
+        is_yes_or_no = ((self.lower >= 0) & (self.upper <= 1))[self.is_integer].all()
+        program = (
+            DivingProgram(*columns, self.separators, neighbourhoods) if is_yes_or_no else Program(*columns)
+        )
         for rows, least, most in self._rows:
             program.add_rows(rows.widened(len(self.lower)), least, most)
         return program

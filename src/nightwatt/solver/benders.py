@@ -13,7 +13,7 @@ from nightwatt.arrays import Floats
 from nightwatt.errors import NoPlanError
 from nightwatt.risk import Outcomes
 from nightwatt.solver.highs import Optimum
-from nightwatt.solver.master import Master, Tangents, TreeProblem
+from nightwatt.solver.master import Master, OutOfReachError, Tangents, TreeProblem
 from nightwatt.solver.mean_risk import Goal, relative_gap
 from nightwatt.solver.settings import Deadline, Status
 
@@ -53,7 +53,11 @@ class Decomposition:
                     raise
                 return replace(best, status=Status.TIME_LIMIT)
             decisions = master.decisions(solved)
-            tangents = self._problem.tangents_at(decisions)
+            try:
+                tangents = self._problem.tangents_at(decisions)
+            except OutOfReachError as limits:
+                master.keep_within(limits)
+                continue
             trial = self._judge(decisions, tangents, goal, solved.bound)
             best = trial if trial.objective <= best.objective else replace(best, bound=solved.bound)
             if np.isfinite(best.objective) and relative_gap(best.objective, best.bound) <= goal.gap:

@@ -1,15 +1,20 @@
 """From a plain Pyomo model to a mean-risk program."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+from scipy import sparse
 
 from nightwatt.arrays import Floats
-from nightwatt.solver.highs import Linear, Program
-from nightwatt.solver.mean_risk import MeanRiskProgram
+from nightwatt.solver.cvar import cvar_in_model
+from nightwatt.solver.highs import Linear, Optimum, Program
+from nightwatt.solver.mean_risk import Goal, MeanRiskProgram
+from nightwatt.solver.settings import Deadline
 
 # Pyomo has no types for what its operators return.
 Expression: TypeAlias = Any
@@ -19,23 +24,29 @@ Relation: TypeAlias = Any
 def minimise_mean_and_cvar(
     model: pyo.ConcreteModel, cost: Sequence[Expression], probability: Floats, level: float
 ) -> None:
-    """Gives the model its two objectives, with CVaR in Rockafellar and Uryasev's form:
+    """Gives the model its two objectives."""
+    scenarios = list(zip(probability.tolist(), cost, strict=True))
+    model.expected_cost = pyo.Objective(expr=sum(chance * own for chance, own in scenarios))
+    model.risk = pyo.Objective(expr=cvar_in_model(model, [(p, [own]) for p, own in scenarios], level))
 
-    CVaR = min over VaR of  VaR + E[max(cost - VaR, 0)] / (1 - level)
-    """
-    model.scenarios = pyo.RangeSet(0, len(cost) - 1)
-    model.var_eur = pyo.Var()
-    model.excess_eur = pyo.Var(model.scenarios, within=pyo.NonNegativeReals)
 
-    def tail(m: pyo.ConcreteModel, s: int) -> Relation:
-        return m.excess_eur[s] >= cost[s] - m.var_eur
+def times(matrix: sparse.csr_array, terms: Sequence[Expression]) -> list[Expression]:
+    """`matrix @ terms`."""
+    entries = list(zip(matrix.data.tolist(), matrix.indices.tolist(), strict=True))
+    return [
+        pyo.quicksum(weight * terms[column] for weight, column in entries[first:end] if weight)
+        for first, end in pairwise(matrix.indptr.tolist())
+    ]
 
-    def expected(outcomes: Iterable[Expression]) -> Expression:
-        return sum(p * outcome for p, outcome in zip(probability.tolist(), outcomes, strict=True))
 
-    model.tail = pyo.Constraint(model.scenarios, rule=tail)
-    model.expected_cost = pyo.Objective(expr=expected(cost))
-    model.risk = pyo.Objective(expr=model.var_eur + expected(model.excess_eur.values()) / (1 - level))
+def scenario_costs(
+    model: pyo.ConcreteModel, node_cost: Sequence[Expression], lineage: sparse.csr_array
+) -> list[Expression]:
+    """A node's cost is a variable, so that a scenario is a sum of a few nodes, not of their periods."""
+    model.nodes = pyo.RangeSet(0, len(node_cost) - 1)
+    model.node_cost_eur = pyo.Var(model.nodes)
+    model.node_cost = pyo.Constraint(model.nodes, rule=lambda m, n: m.node_cost_eur[n] == node_cost[n])
+    return times(lineage, list(model.node_cost_eur.values()))
 
 
 class CompiledModel(MeanRiskProgram):
@@ -57,6 +68,19 @@ class CompiledModel(MeanRiskProgram):
         super().__init__(program, mean, risk)
 
     def values(self, variables: pyo.Var, x: Floats) -> Floats:
-        """A variable that no row or objective mentions rests at its lower bound."""
+        """A variable that no row or objective mentions rests at its lower bound, or at 0."""
         columns = self._column
-        return np.array([x[columns[id(v)]] if id(v) in columns else v.lb for v in variables.values()])
+        return np.array([x[columns[id(v)]] if id(v) in columns else v.lb or 0 for v in variables.values()])
+
+
+class ExtensiveForm:
+    """A whole model, whose solution is cut down to the given decision variables."""
+
+    def __init__(self, model: pyo.ConcreteModel, *decisions: pyo.Var) -> None:
+        self._compiled, self._decisions = CompiledModel(model), decisions
+
+    def minimise(self, goal: Goal, deadline: Deadline) -> Optimum:
+        best = self._compiled.minimise(goal, deadline)
+        return replace(
+            best, x=np.concatenate([self._compiled.values(each, best.x) for each in self._decisions])
+        )

@@ -65,6 +65,15 @@ class Program:
     def bound_row(self, row: int, lower: float, upper: float) -> None:
         _check(self._highs.changeRowBounds(int(np.searchsorted(self._rows, row)), lower, upper))
 
+    def bound_columns(self, columns: Ints, lower: Floats | float, upper: Floats | float) -> None:
+        """Of a linear program."""
+        limits = np.full(len(columns), lower, dtype=float), np.full(len(columns), upper, dtype=float)
+        _check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), *limits))
+
+    def reduced_costs(self) -> Floats:
+        """At the last optimum of a linear program. That of a fixed column is the objective's slope in it."""
+        return np.array(self._highs.getSolution().col_dual)
+
     def expect_cuts(self) -> None:
         """Devex pricing from now on, whose weights cost nothing to set up again after rows are added."""
         self._highs.setOptionValue(_PRICING, _DEVEX)

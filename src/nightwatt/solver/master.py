@@ -35,11 +35,18 @@ class Tangents:
         return cost
 
 
+class OutOfReachError(Exception):
+    """Some node has no plan at these decisions. All have one only where `weights @ decisions >= least`."""
+
+    def __init__(self, weights: Floats, least: Floats) -> None:
+        self.weights, self.least = weights, least
+
+
 @dataclass(frozen=True, eq=False)
 class TreeProblem:
     upper: Floats  # no decision is negative
     start: Floats  # decisions that are allowed
-    tangents_at: Callable[[Floats], Tangents]
+    tangents_at: Callable[[Floats], Tangents]  # may raise OutOfReachError
     far_tangents: Tangents | None  # with the slopes that costs take far out, if not those at the start
     family: Ints  # of each node. The nodes of a family depend on the same decisions
     lineage: sparse.csr_array  # 1 where a scenario passes through a node
@@ -90,6 +97,10 @@ class Master:
         """Adds `weights @ decisions >= at_least`, and gives its row."""
         row = sparse.csr_array([np.r_[weights, np.zeros(len(self._mean) - len(weights))]])
         return self._program.add_rows(row, at_least, np.inf)
+
+    def keep_within(self, limits: OutOfReachError) -> None:
+        for weights, least in zip(limits.weights, limits.least.tolist(), strict=True):
+            self.require(weights, least)
 
     def fix(self, fixed: Mapping[int, float]) -> None:
         """These decisions, and no others."""

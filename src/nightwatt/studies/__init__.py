@@ -1,6 +1,7 @@
 """The studies. Each is a package with `STUDY`, and a module `nightly` with `Nightly`; see docs/design.md."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from nightwatt.errors import InputError, suggest
@@ -12,20 +13,22 @@ if TYPE_CHECKING:
 STUDIES = ("hedge", "invest", "bid", "lcoe", "portfolio")
 
 
-def study_named(name: object) -> "Study[Any]":
-    study: Study[Any] = import_module(_package(name)).STUDY
+def study_named(name: object, on_plant: bool = False) -> "Study[Any]":
+    study: Study[Any] = import_module(_package(name, on_plant)).STUDY
     return study
 
 
-def nightly_study_named(name: object) -> "type[NightlyStudy]":
+def nightly_study_named(name: object, on_plant: bool = False) -> "type[NightlyStudy]":
     """Apart from `study_named`, so that solving a case imports no price model."""
-    nightly: type[NightlyStudy] = import_module(f"{_package(name)}.nightly").Nightly
+    nightly: type[NightlyStudy] = import_module(f"{_package(name, on_plant)}.nightly").Nightly
     return nightly
 
 
-def _package(name: object) -> str:
+def _package(name: object, on_plant: bool) -> str:
+    """A study that decides other things on a plant than in its paper has a package `on_plant` for that."""
     if name is None:
         raise InputError(f"is missing; add it, as one of: {', '.join(STUDIES)}")
     if name not in STUDIES:
         raise InputError(f"'{name}' is not a study; {suggest(str(name), STUDIES)}")
-    return f"{__name__}.{name}"
+    package = f"{__name__}.{name}"
+    return f"{package}.on_plant" if on_plant and find_spec(f"{package}.on_plant") else package

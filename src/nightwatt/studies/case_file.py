@@ -7,7 +7,10 @@ from typing import Any
 
 import tomli_w
 
+from nightwatt.alerts import Alert
 from nightwatt.errors import InputError, located, suggest
+from nightwatt.plant.checks import likely_mistakes
+from nightwatt.plant.papers import is_in_plant_form
 from nightwatt.scenarios.file import read_tree
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.toml import parse, read_toml
@@ -26,7 +29,11 @@ class CaseFile:
 
     def solve(self) -> Result:
         with located(self.path):
-            return study_named(self.case.study).solve(self.case, self.tree)
+            return study_named(self.case.study, self.case.runs_on() is not None).solve(self.case, self.tree)
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return likely_mistakes(plant, self.tree) if (plant := self.case.runs_on()) else ()
 
     def with_solver(
         self, method: str | None, gap: float | None, time_limit_seconds: float | None
@@ -43,8 +50,9 @@ def load_case(path: Path) -> CaseFile:
     table = read_toml(path)
     with located(path):
         kind, scenarios = _required(table, "study"), _required(table, "scenarios")
+        on_plant = is_in_plant_form(table)
         with located("study"):
-            study = study_named(kind)
+            study = study_named(kind, on_plant)
     case = parse(study.case, {key: value for key, value in table.items() if key != "scenarios"}, path)
     return CaseFile(path, case, read_tree(path.parent / scenarios, study.quantities(case), case.calendar))
 

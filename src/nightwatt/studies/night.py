@@ -9,7 +9,9 @@ from typing import ClassVar, Literal
 import polars as pl
 
 from nightwatt.alerts import Alert
-from nightwatt.market_calendar import MarketCalendar
+from nightwatt.market.book import Book, BookFiles
+from nightwatt.market.contracts import gas_basis_of
+from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models import ModelSettings
 from nightwatt.models.history import History
 from nightwatt.models.outlook import Outlook
@@ -17,9 +19,13 @@ from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Number, Settings
 from nightwatt.settings.series import SeriesSettings
 from nightwatt.solver.settings import SolverSettings, Status
-from nightwatt.studies.study import Case
+from nightwatt.studies.study import Case, WithEquipment
 
 Every = Literal["day", "week", "month", "quarter", "year"]
+
+
+def plant_role(series: str) -> str:
+    return f"plant.{series}"
 
 
 @dataclass(frozen=True)
@@ -30,20 +36,29 @@ class Need:
     model: ModelSettings
 
 
+def needs_of(series: Settings, models: Settings) -> dict[str, Need]:
+    """From a study's tables of series and of models: each quantity that has both."""
+    return {quantity: Need(name, model) for quantity, model in models if (name := getattr(series, quantity))}
+
+
 @dataclass(frozen=True, eq=False)
 class Night:
     as_of: date
     outlook: Outlook
     series: Mapping[str, SeriesSettings]  # by quantity
-    observed: Mapping[str, History]  # by quantity, of `needs` and of `also_observes`
+    observed: Mapping[str, History]  # by the roles of `observes`
     earlier: Mapping[str, pl.DataFrame]  # by the tables of `recalls`, with each row's `as_of`
     contracts: Mapping[str, pl.DataFrame]  # by the keys of `contract_files`
     notes: tuple[str, ...] = ()  # what to know about the models
     power_curves: Mapping[str, pl.DataFrame] = field(default_factory=dict)  # as in `power_curve_files`
+    outages: pl.DataFrame | None = None  # of the plant's `outages_file`
 
     @property
     def calendar(self) -> MarketCalendar:
         return self.outlook.calendar
+
+    def book(self, files: BookFiles, horizon: Days) -> Book:
+        return Book(files, self.contracts, self.as_of, horizon, self.observed, gas_basis_of(self.series))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +86,7 @@ class Assignment(ABC):
     def decide(self) -> Decision: ...
 
 
-class NightlyStudy(Settings, ABC):
+class NightlyStudy(WithEquipment, ABC):
     """A `[study.NAME]` table of the project file."""
 
     # The tables whose rows it is shown again: those of its last result for each of the 14 days before.
@@ -89,6 +104,16 @@ class NightlyStudy(Settings, ABC):
     def also_observes(self) -> dict[str, str]:
         """Series that need no model and may be stale or empty, by kind."""
         return {}
+
+    def observes(self) -> dict[str, str]:
+        """All the series that it is shown, by role."""
+        plant = self.runs_on()
+        of_plant = {plant_role(name): name for _, name, _ in plant.series_kinds()} if plant else {}
+        return {kind: need.series for kind, need in self.needs().items()} | self.also_observes() | of_plant
+
+    def outage_files(self) -> dict[str, str]:
+        plant = self.runs_on()
+        return {"outages": plant.outages_file} if plant and plant.outages_file else {}
 
     def contract_files(self) -> dict[str, str]:
         """Tables of futures, as paths in the inbox."""

@@ -65,8 +65,8 @@ class Replay(ABC):
 
 
 def replay_of(study: NightlyStudy) -> Replay:
-    """A study that can be backtested has a module `replay`, whose `REPLAY` takes the study's settings."""
-    module = f"{__package__}.{study.kind}.replay"
+    """A study that can be backtested has a `replay` beside its `nightly`, whose `REPLAY` plays it."""
+    module = type(study).__module__.removesuffix("nightly") + "replay"
     if find_spec(module) is None:
         raise InputError(f"a study of kind {study.kind} has no backtest; name a bid or a hedge")
     replay: Replay = import_module(module).REPLAY(study)

@@ -5,12 +5,21 @@ from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from nightwatt.market_calendar import MarketCalendar, PeakDays
+from nightwatt.plant.settings import Plant
 from nightwatt.scenarios.tree import Tree
-from nightwatt.settings.base import Settings, Timezone
+from nightwatt.settings.base import Timezone
+from nightwatt.settings.inline import WithInlineTables
 from nightwatt.solver.settings import SolverSettings
 
 
-class Case(Settings):
+class WithEquipment(WithInlineTables):
+    def runs_on(self) -> Plant | None:
+        """None for a paper's own equipment."""
+        plant = getattr(self, "plant", None)
+        return plant if isinstance(plant, Plant) else None
+
+
+class Case(WithEquipment):
     """A case file, less its `scenarios` key."""
 
     study: str

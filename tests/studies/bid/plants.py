@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from nightwatt.plant.fan import Fan
 from nightwatt.studies.bid.case import BidCase
-from nightwatt.studies.bid.day import Day
 from tests.trees import node, tree_of
 
 # A MWh of power with its MWh of heat costs 50 EUR. The boiler's heat costs 20, so the engine pays from 30.
@@ -24,6 +24,10 @@ def case(*units, method="fast", **tables):
     return BidCase(unit=units or (ENGINE, BOILER), solver={"method": method, "gap": 1e-8}, **tables)
 
 
+def plant(*units, **tables):
+    return case(*units, **tables).plant
+
+
 def fan(prices, heat=10.0, hours=1.0):
     """Equally likely scenarios, from a row of prices for each."""
     prices, heat = np.broadcast_arrays(np.atleast_2d(prices), heat)
@@ -36,7 +40,7 @@ def fan(prices, heat=10.0, hours=1.0):
 
 
 def day(prices, heat=10.0, hours=1.0):
-    return Day.of(fan(prices, heat, hours))
+    return Fan.of(fan(prices, heat, hours))
 
 
 def random_case(seed, **tables):

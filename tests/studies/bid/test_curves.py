@@ -6,18 +6,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from nightwatt.market_calendar import MarketCalendar
+from nightwatt.plant.region import Span, net_outputs
+from nightwatt.studies.bid.auction import Auction, order_file
 from nightwatt.studies.bid.curves import as_rows, clear, draw_curve
-from nightwatt.studies.bid.exchange import Exchange, order_file
-from nightwatt.studies.bid.region import Span, net_outputs
 from tests.studies.bid.exchange_rules import read_orders, sold_at
-from tests.studies.bid.plants import ELECTRODE, ENGINE, case, day
+from tests.studies.bid.plants import ELECTRODE, ENGINE, day, plant
 
-LIMITS = Exchange().limits_on(date(2026, 1, 1))
-SPANS = net_outputs(case())
+LIMITS = Auction().limits_on(date(2026, 1, 1))
+
+
+def outputs(*units):
+    return net_outputs(plant(*units), day([0]))[0]
+
+
+SPANS = outputs()
 
 
 def drawn(prices, offers, spans=SPANS, **exchange):
-    curve = draw_curve(np.array(prices, float), np.array(offers, float), spans, Exchange(**exchange), LIMITS)
+    curve = draw_curve(np.array(prices, float), np.array(offers, float), spans, Auction(**exchange), LIMITS)
     [points] = read_orders(order_file(as_rows([curve], day([0]).periods), MarketCalendar())).values()
     return curve, [(float(price), float(volume)) for price, volume in points], points
 
@@ -41,8 +47,8 @@ def test_lots_are_rounded_into_the_plant_s_range():
 
 def test_the_plant_s_outputs_have_a_gap_until_another_unit_fills_it():
     assert SPANS == [(0, 0), (4, 10)]
-    assert net_outputs(case(ENGINE, ELECTRODE | {"heat_max_mw": 1})) == [(-1, 0), (3, 10)]
-    assert net_outputs(case(ENGINE, ELECTRODE)) == [(-5, 10)]
+    assert outputs(ENGINE, ELECTRODE | {"heat_max_mw": 1}) == [(-1, 0), (3, 10)]
+    assert outputs(ENGINE, ELECTRODE) == [(-5, 10)]
 
 
 def test_a_curve_of_many_steps_is_thinned_to_200_points():
@@ -52,7 +58,7 @@ def test_a_curve_of_many_steps_is_thinned_to_200_points():
 
 
 def test_limits_and_periods_follow_the_delivery_day():
-    exchange = Exchange()
+    exchange = Auction()
     assert [exchange.limits_on(date(2026, 5, day)).floor for day in (28, 29)] == [-500, -600]
     assert [exchange.period_hours(day) for day in (date(2025, 9, 30), date(2025, 10, 1))] == [1, 0.25]
 

@@ -6,8 +6,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from nightwatt.errors import NoPlanError
+from nightwatt.plant.region import net_outputs
 from nightwatt.studies.bid.bidder import solve
-from nightwatt.studies.bid.region import net_outputs
+from nightwatt.studies.bid.offers import price_levels
 from nightwatt.studies.bid.worth import mean_scenario_bid, perfect_foresight, with_other_stores
 from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, case, day, fan, random_case
 
@@ -135,14 +136,14 @@ def test_both_methods_agree_and_keep_every_rule(seed):
     assert fast.objective == pytest.approx(extensive.objective, rel=1e-6, abs=1e-3)
     assert fast.outcomes.mean == pytest.approx(extensive.outcomes.mean, rel=1e-4, abs=1e-2)
     for plan in (fast, extensive):
-        schedule, hours = plan.schedule, plan.schedule.day.hours
+        schedule, hours = plan.schedule, plan.schedule.fan.hours[0]
         assert plan.gap < 1e-3
         assert not schedule.unmet_heat_mw.any()
-        price, offer = schedule.day.price, schedule.offer_mw
+        price, offer = schedule.fan.price, schedule.offer_mw
         assert (offer[:, None] <= offer[None] + 1e-5)[price[:, None] <= price[None]].all()
-        spans = net_outputs(bid)
+        spans = net_outputs(bid.plant, schedule.fan)[0]
         assert all(any(a - 1e-5 <= mw <= b + 1e-5 for a, b in spans) for mw in schedule.output_mw.ravel())
-        for unit, scenarios in zip(bid.unit, schedule.on, strict=True):
+        for unit, scenarios in zip(bid.plant.unit, schedule.on, strict=True):
             for on in scenarios:
                 before = [(unit.initially_on, np.inf if unit.hours_in_state is None else unit.hours_in_state)]
                 spells = groupby([*before, *((state, hours) for state in on)], key=lambda spell: spell[0])
@@ -156,7 +157,7 @@ def test_foresight_beats_the_curves_and_the_curves_beat_the_mean_scenario(seed, 
     bid, tree = random_case(seed, market={"imbalance_penalty": penalty})
     assume(plan := plan_or_none(bid, tree))
     assert perfect_foresight(plan).objective(bid.risk) <= plan.objective + 1e-3
-    fixed = mean_scenario_bid(bid, plan.schedule.day, imbalance_cost=10)
+    fixed = mean_scenario_bid(bid, plan.schedule.fan, imbalance_cost=10)
     if fixed and (penalty or not fixed.imbalance_mwh):  # or else it is no plan of this case
         assert plan.objective <= fixed.outcomes.objective(bid.risk) + 1e-3
 
@@ -167,7 +168,7 @@ def test_the_values_of_curves_and_of_foresight_on_a_day_of_two_hours():
     # Foresight runs in the first scenario only. A curve that sells at 40 would at 45 too, so it waits.
     assert perfect_foresight(plan).cost == pytest.approx([200, 400])
     assert plan.outcomes.cost == pytest.approx([300, 400])
-    fixed = mean_scenario_bid(plan.case, plan.schedule.day, imbalance_cost=10)
+    fixed = mean_scenario_bid(plan.case, plan.schedule.fan, imbalance_cost=10)
     assert fixed.outcomes.cost == pytest.approx([400, 400])
 
 
@@ -194,5 +195,5 @@ def test_a_store_too_small_for_the_load_has_no_value_and_stops_nothing():
 
 
 def test_price_levels_hold_about_equal_probability_and_never_split_a_price():
-    assert day([[1], [2], [3], [4], [5], [6]]).levels(3).ravel().tolist() == [0, 0, 1, 1, 2, 2]
-    assert day([[9], [1], [1], [1], [5], [6]]).levels(2).ravel().tolist() == [1, 0, 0, 0, 1, 1]
+    assert price_levels(day([[1], [2], [3], [4], [5], [6]]), 3).ravel().tolist() == [0, 0, 1, 1, 2, 2]
+    assert price_levels(day([[9], [1], [1], [1], [5], [6]]), 2).ravel().tolist() == [1, 0, 0, 0, 1, 1]

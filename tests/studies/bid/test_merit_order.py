@@ -9,16 +9,16 @@ from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 
 from nightwatt.errors import NoPlanError
+from nightwatt.plant.fan import Fan
+from nightwatt.studies.bid.auction import Auction
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.curves import clear
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.exchange import Exchange
 from nightwatt.studies.bid.merit_order import merit_order_curves
 from nightwatt.studies.bid.order import Order
 from nightwatt.studies.bid.settlement import cheapest_dispatch, settle
-from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, case, day, fan, random_case
+from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, case, day, fan, plant, random_case
 
-EXCHANGE = Exchange(shape="merit_order")
+EXCHANGE = Auction(shape="merit_order")
 LIMITS = EXCHANGE.limits_on(date(2026, 1, 5))
 FIRM = ENGINE | {"firm": True}
 
@@ -32,23 +32,23 @@ def sales(curve, *prices):
 
 
 def test_the_merit_order_steps_at_each_unit_s_running_cost_less_the_heat_that_it_saves():
-    plan = cheapest_dispatch(case(ENGINE, BOILER, ELECTRODE), day([25]))
+    plan = cheapest_dispatch(plant(ENGINE, BOILER, ELECTRODE), day([25]))
     [curve] = curves_of(plan)
     assert [clear([curve], [price]).item() for price in (-500, 19.8, 20.2, 29.8, 30.2)] == [-5, -5, 0, 0, 10]
 
 
 def test_the_merit_order_leaves_a_costly_start_to_the_plan():
-    plan = cheapest_dispatch(case(ENGINE | {"start_cost": 1}, BOILER), day([20, 60]))
+    plan = cheapest_dispatch(plant(ENGINE | {"start_cost": 1}, BOILER), day([20, 60]))
     curves = curves_of(plan)
     assert [clear(curves, [price] * 2).tolist() for price in (0, 99)] == [[0, 4], [0, 10]]
 
 
 @pytest.mark.parametrize("kind", ["backpressure", "gas_turbine", "extraction"])
 def test_the_merit_order_sells_what_is_cheapest_at_any_price_and_load(kind):
-    plant = case(ENGINE | {"kind": kind, "fuel_per_heat": 0.5}, BOILER, ELECTRODE)
+    units = plant(ENGINE | {"kind": kind, "fuel_per_heat": 0.5}, BOILER, ELECTRODE)
     price, heat = (each.ravel() for each in np.meshgrid([-7.7, 22.3, 33.7, 43.3, 53.7, 71.3], [0, 3, 7, 28]))
-    curves = curves_of(cheapest_dispatch(plant, day(0 * price, heat)))
-    best = cheapest_dispatch(plant, day(price, heat))
+    curves = curves_of(cheapest_dispatch(units, day(0 * price, heat)))
+    best = cheapest_dispatch(units, day(price, heat))
     assert clear(curves, price) == pytest.approx(best.output_mw[0], abs=0.0501)
 
 
@@ -60,7 +60,7 @@ def test_a_sale_that_half_the_loads_cannot_take_waits_for_a_price_that_pays_the_
 
 def test_an_unlikely_load_needs_a_higher_price():
     plan = solve(case(FIRM, BOILER), fan([[60], [70]], [[5], [8]])).schedule
-    [curve] = curves_of(replace(plan, day=replace(plan.day, probability=np.array([0.8, 0.2]))))
+    [curve] = curves_of(replace(plan, fan=replace(plan.fan, probability=np.array([0.8, 0.2]))))
     assert sales(curve, 69.8, 70.2) == [5, 8]
 
 
@@ -78,11 +78,13 @@ def test_steps_at_one_price_stay_at_that_price():
 @pytest.mark.parametrize("kind", ["backpressure", "extraction"])
 @pytest.mark.parametrize("price", [11.1, 33.3, 55.5])
 def test_no_other_sale_settles_better_on_the_scenarios_loads(kind, price):
-    plant, loads = case(FIRM | {"kind": kind, "fuel_per_heat": 0.5}, BOILER), [5, 6, 9]
-    plan = solve(plant, fan([[100], [110], [120]], np.c_[loads])).schedule
+    bid, loads = case(FIRM | {"kind": kind, "fuel_per_heat": 0.5}, BOILER), [5, 6, 9]
+    plan = solve(bid, fan([[100], [110], [120]], np.c_[loads])).schedule
 
     def profit(mw):
-        return sum(settle(plant, day([price], load), np.array([mw]), 10.0).profit_eur[0] for load in loads)
+        return sum(
+            settle(bid.plant, day([price], load), np.array([mw]), 10.0).profit_eur[0] for load in loads
+        )
 
     [offer] = sales(*curves_of(plan), price)
     assert profit(offer) >= max(map(profit, range(5, 11))) - 0.1 * len(loads) * 25  # less a lot
@@ -99,9 +101,9 @@ def test_what_is_reported_is_what_the_curves_sell():
 @settings(max_examples=25)
 @given(st.integers(0, 10_000))
 def test_any_plant_gets_rising_curves_and_meets_its_heat(seed):
-    plant, tree = random_case(seed)
+    bid, tree = random_case(seed)
     try:
-        best = solve(plant, tree)
+        best = solve(bid, tree)
     except NoPlanError:
         reject()
     order = Order.of(best, EXCHANGE, LIMITS, 10.0)
@@ -111,5 +113,5 @@ def test_any_plant_gets_rising_curves_and_meets_its_heat(seed):
         assert (np.diff(curve.volume_mw) <= 0).all()
     assert order.plan.schedule.balances_heat
     assert order.plan.schedule.offer_mw == pytest.approx(
-        np.array([clear(order.curves, price) for price in Day.of(tree).price])
+        np.array([clear(order.curves, price) for price in Fan.of(tree).price])
     )

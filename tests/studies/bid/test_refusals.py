@@ -69,20 +69,10 @@ def test_each_cause_of_infeasibility_is_told_apart(bid, tree, message):
         solve(bid, tree)
 
 
-@pytest.mark.parametrize(
-    ("tree", "message"),
-    [
-        (tree_of(node("a"), node("b", "a", first=1)), "node 'b' has the parent 'a'; a bid needs a fan"),
-        (
-            tree_of(node("a", hours=1.0), node("a", first=4, hours=0.25)),
-            "a bid needs periods of equal length",
-        ),
-    ],
-)
-def test_a_tree_that_is_no_fan_of_equal_periods_is_refused(case_file, nightwatt, tree, message):
-    done = nightwatt("solve", case_file(tree))
+def test_a_tree_that_is_no_fan_is_refused(case_file, nightwatt):
+    done = nightwatt("solve", case_file(tree_of(node("a"), node("b", "a", first=1))))
     assert done.status == 2
-    assert message in done.err
+    assert "node 'b' has the parent 'a'; a bid needs a fan" in done.err
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from datetime import date
-from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
@@ -12,16 +11,17 @@ from hypothesis import strategies as st
 
 from nightwatt.market_calendar import Days, MarketCalendar, as_timestamps
 from nightwatt.models.history import History
-from nightwatt.studies.bid.exchange import Exchange
+from nightwatt.studies.bid.auction import Auction
 from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import replay_of
 from nightwatt.studies.scoreboard import OWN_POLICY
+from tests.nights import WrittenOutlook
 from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE
 from tests.trees import node, tree_of
 
 CALENDAR, MONDAY = MarketCalendar(), date(2026, 1, 5)
-LIMITS = Exchange().limits_on(MONDAY)
+LIMITS = Auction().limits_on(MONDAY)
 NOTHING = pl.DataFrame(schema={"as_of": pl.Date})
 
 
@@ -50,8 +50,8 @@ def play(*days, unit=(ENGINE, BOILER), **tables):
             )
             for kind, value in ({"heat_load": 10} | happened).items()
         }
-        outlook = SimpleNamespace(calendar=CALENDAR, fan=lambda *_, tree=tree: tree)
-        seen = {"power_price": SimpleNamespace(values={"hours": [1.0]})}
+        outlook = WrittenOutlook({}, CALENDAR, 0, written=tree)
+        seen = {"power_price": actual["power_price"]}
         night = Night(turn.as_of, outlook, {}, seen, dict.fromkeys(Nightly.recalls, NOTHING), {})
         for team in replay.teams:
             carried = {policy: scores[policy][-1].carried for policy in team if scores[policy]}

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from nightwatt.errors import NoPlanError
 from nightwatt.solver.settings import Deadline
 from nightwatt.studies.bid.bidder import best_plan
-from nightwatt.studies.bid.program import Formulation
-from nightwatt.studies.bid.settings import BidSolver
-from tests.studies.bid.plants import BOILER, ENGINE, case, day, random_case
+from nightwatt.studies.bid.program import BidProgram
+from nightwatt.studies.bid.settings import BidSolver, OfferRules
+from tests.studies.bid.plants import BOILER, ENGINE, day, plant, random_case
 
 seeds = st.integers(0, 10**6)
 
@@ -50,8 +50,8 @@ def test_the_optimum_lies_within_the_reported_gap_wherever_the_search_stops(seed
 def test_no_cut_removes_a_plan(seed):
     """The cuts are those of arbitrary points, and the plans are the best for arbitrary costs."""
     rng, bid = np.random.default_rng(seed), random_case(seed)[0]
-    formulation = Formulation(bid, uneven_fan(seed, scenarios=1, periods=6), bid.market)
-    builder, costs = formulation.builder, formulation.expected(formulation.costs)
+    program = BidProgram(bid.plant, uneven_fan(seed, scenarios=1, periods=6), bid.market, offered=6)
+    builder, costs = program.builder, program.expected(program.costs)
     points = np.maximum(builder.lower, 0) + rng.uniform(0, 0.3, (5, len(builder.lower))) ** 2
     cuts = [cut for separate in builder.separators for point in points for cut in separate(point)]
     builder.separators.clear()
@@ -67,8 +67,8 @@ def test_no_cut_removes_a_plan(seed):
 
 def test_a_unit_that_is_partly_on_may_not_meet_all_the_load():
     # Half of the engine would make the 5 MW. For the half that it is off, the boiler must.
-    formulation = Formulation(bid := case(ENGINE, BOILER), day([40], heat=5), bid.market)
-    [separate], point = formulation.builder.separators, np.zeros(len(formulation.builder.lower))
-    point[formulation.builder.is_integer] = 0.5
+    program = BidProgram(plant(ENGINE, BOILER), day([40], heat=5), OfferRules(), offered=1)
+    [separate], point = program.builder.separators, np.zeros(len(program.builder.lower))
+    point[program.builder.is_integer] = 0.5
     [(rows, least)] = separate(point)
     assert (least - rows @ point).tolist() == [2.5]

@@ -83,10 +83,18 @@ class HeatArima(Model):
     ) -> dict[str, Floats]:
         horizon = Horizon(history, days, shocks)
         past, load = recent_hours(history, self.history_days)
-        warmth = -horizon.shocks_ahead[:, :, SHOCKS_PER_DAY:]  # so that every shock raises the load
-        explained, explained_ahead = self._explained(history, past, warmth)
+        explained, explained_ahead = self._explained(history, past, _warmth(horizon))
         remainder = self.remainder.simulate(load - explained, past.end, horizon.hourly_shocks)
         return horizon.paths(explained_ahead + remainder, floor=0)
+
+    def temperatures(self, history: History, days: Days, shocks: Floats) -> Floats | None:
+        if self.weather is None:
+            return None
+        past, warmth = recent_hours(history, self.history_days)[0], _warmth(Horizon(history, days, shocks))
+        given = _outdoor(history, Days(past.first, past.end + timedelta(warmth.shape[1])))
+        known, paths = temperature.completed(self.weather, given, past, warmth)
+        known = known[(days.first - past.first).days :][: len(days)]
+        return np.concatenate([np.broadcast_to(known, (len(paths), *known.shape)), paths], axis=1)
 
     def _unexplained(self, history: History) -> Floats:
         past, load = recent_hours(history, self.history_days)
@@ -105,6 +113,11 @@ class HeatArima(Model):
 
     def _heating(self, temperatures: Floats, before: Floats) -> Floats:
         return np.tensordot(self.degree_effects_mw_k, temperature.heating_degrees(temperatures, before), 1)
+
+
+def _warmth(horizon: Horizon) -> Floats:
+    """Turned round, so that every shock raises the load."""
+    return -horizon.shocks_ahead[:, :, SHOCKS_PER_DAY:]
 
 
 def _outdoor(history: History, days: Days) -> Input:

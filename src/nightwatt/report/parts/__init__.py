@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from nightwatt.report.blocks import Block
-from nightwatt.report.parts import bid, invest, lcoe, portfolio, positions, risk
+from nightwatt.report.parts import bid, invest, lcoe, portfolio, positions, risk, units
 from nightwatt.report.results import StandingResult
 
 Part = Callable[[StandingResult], Block | None]
@@ -18,22 +18,26 @@ BY_STUDY: dict[str, tuple[Part, ...]] = {
         risk.frontier,
         positions.futures,
         risk.alternatives,
+        units.totals,
     ),
     "bid": (
         bid.headline,
         bid.offers,
         bid.curves,
         bid.heat_by_unit,
+        units.totals,
         risk.cost_distribution,
         bid.worth_of_storage,
         bid.earnings,
     ),
     "invest": (
         risk.headline,
+        invest.returns,
         invest.savings,
         risk.cost_distribution,
         risk.frontier,
         invest.candidates,
+        units.totals,
         positions.futures,
     ),
     "portfolio": (
@@ -44,6 +48,7 @@ BY_STUDY: dict[str, tuple[Part, ...]] = {
         risk.cost_distribution,
         risk.frontier,
         portfolio.contracts,
+        units.totals,
         positions.futures,
     ),
     "lcoe": (lcoe.box_plot, lcoe.sweeps, lcoe.configurations),

@@ -41,7 +41,7 @@ def headline(result: StandingResult) -> Tiles:
         "Gain over a fixed schedule": metrics["vss_eur"],
         "Perfect foresight would add": metrics["evpi_eur"],
     }
-    note = "Profit is power sales less fuel, starts and penalties. The day's cost is its negative."
+    note = "Profit is power sales less running costs and penalties. The day's cost is its negative."
     return Tiles([(label, number(eur), "EUR") for label, eur in figures.items() if eur is not None], note)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from nightwatt.market.contracts import delivers
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report.blocks import Chart, Note, TableBlock
 from nightwatt.report.drawing import BLUE, GREY, INK, axis, bars, dates, faint, line, months
 from nightwatt.report.formats import number, span
 from nightwatt.report.results import Age, Row, StandingResult
-from nightwatt.studies.site.market import delivers
 
 _MOST_DAYS = 45  # a longer horizon is drawn by month
 
@@ -85,7 +85,7 @@ def positions_against_load(result: StandingResult) -> Chart | Note:
     traces = [
         *[bars("held", when, means["held_mw"], faint(GREY, 0.6))] * bool(means["held_mw"].abs().sum()),
         bars("the plan's trades", when, means["position_mw"], faint(BLUE, 0.6)),
-        line("expected load", when, means["load_mw"], INK, shape="hvh"),
+        *[line("expected load", when, means["load_mw"], INK, shape="hvh")] * bool(loads["load_mw"].count()),
     ]
     layout = {
         "barmode": "relative",

@@ -9,15 +9,16 @@ import polars as pl
 
 from nightwatt.errors import NoPlanError
 from nightwatt.scenarios.tree import Tree
+from nightwatt.studies.bid.auction import Auction, order_file
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.curves import as_rows
-from nightwatt.studies.bid.exchange import Exchange, order_file
-from nightwatt.studies.bid.ledger import Entry, Terms
+from nightwatt.studies.bid.ledger import SettledDay
 from nightwatt.studies.bid.order import Order
 from nightwatt.studies.bid.plan import BidPlan
 from nightwatt.studies.bid.settings import BidSolver
 from nightwatt.studies.bid.tables import account, plan_tables, settlement_tables, storage_table
+from nightwatt.studies.bid.terms import BidTerms
 from nightwatt.studies.bid.worth import FixedBid, mean_scenario_bid, perfect_foresight, with_other_stores
 from nightwatt.studies.night import Assignment, Decision
 
@@ -30,10 +31,10 @@ class BidAssignment(Assignment):
     tree: Tree
     notes: tuple[str, ...]
     delivery: date
-    exchange: Exchange
-    terms: Terms
+    exchange: Auction
+    terms: BidTerms
     opening: str  # where the initial state comes from
-    settled: Sequence[Entry]
+    settled: Sequence[SettledDay]
     storage_sizes_mwh: Sequence[float]
     storage_solver: BidSolver
 
@@ -43,20 +44,20 @@ class BidAssignment(Assignment):
 
     def decide(self) -> Decision:
         best, order = self.bid()
-        case, plan, day = self.case, order.plan, best.schedule.day
-        bids = as_rows(order.curves, day.periods)
-        fixed = mean_scenario_bid(case, day, self.terms.imbalance_cost)
+        case, plan = self.case, order.plan
+        bids = as_rows(order.curves, best.offered.fan.periods)
+        fixed = mean_scenario_bid(case, best.schedule.fan, self.terms.imbalance_cost)
         worth = _worth(plan, fixed)
         stores = with_other_stores(best, self.storage_sizes_mwh, self.storage_solver)
         about = {
             "delivery_day": self.delivery,
             "opening": self.opening,
-            "terms": self.terms.model_dump_json(),
+            "terms": self.terms.model_copy(update={"midnight_mwh": plan.midnight_mwh}).model_dump_json(),
         }
         tables = {
             "bids": bids,
             "bid_metrics": pl.DataFrame([about | worth]),
-            "storage_values": storage_table(stores, case.storage.capacity_mwh),
+            "storage_values": storage_table(stores, case.plant.storage.capacity_mwh),
             **plan_tables(plan, fixed),
             **settlement_tables(self.settled),
         }
@@ -72,18 +73,22 @@ class BidAssignment(Assignment):
 
 
 def _worth(plan: BidPlan, fixed: FixedBid | None) -> dict[str, float]:
-    """The two values are differences in the objective, since that is what the plan is best at."""
-    risk, foresight = plan.case.risk, perfect_foresight(plan)
+    """The two values are differences in the objective, since that is what the plan is best at.
+
+    Profits are the delivery day's. Another plan's includes what it gains on this one in the look-ahead.
+    """
+    risk, foresight, day = plan.case.risk, perfect_foresight(plan), plan.offered_outcomes
+    ahead_eur = plan.outcomes.mean - day.mean
     worth = {
-        "expected_profit_eur": -plan.outcomes.mean,
-        "tail_profit_eur": -plan.cvar,
-        "foresight_profit_eur": -foresight.mean,
+        "expected_profit_eur": -day.mean,
+        "tail_profit_eur": -day.cvar(risk.level),
+        "foresight_profit_eur": ahead_eur - foresight.mean,
         "evpi_eur": plan.objective - foresight.objective(risk),
     }
     if fixed is None:
         return worth
     return worth | {
-        "mean_scenario_profit_eur": -fixed.outcomes.mean,
+        "mean_scenario_profit_eur": ahead_eur - fixed.outcomes.mean,
         "mean_scenario_imbalance_mwh": fixed.imbalance_mwh,
         "vss_eur": fixed.outcomes.objective(risk) - plan.objective,
     }
@@ -102,7 +107,7 @@ def _profit(plan: BidPlan | NoPlanError) -> str:
     return f"{-plan.outcomes.mean:z,.0f} EUR" if isinstance(plan, BidPlan) else "no plan"
 
 
-def _describe_settled(entry: Entry) -> str:
+def _describe_settled(entry: SettledDay) -> str:
     figures, schedule = account(entry), entry.settlement.schedule
     line = (
         f"{'Provisional' if entry.is_provisional else 'Final'} settlement of {entry.day}: "

@@ -10,13 +10,13 @@ import polars as pl
 
 from nightwatt.arrays import Floats, Ints
 from nightwatt.market_calendar import Periods, as_timestamps
-from nightwatt.studies.bid.exchange import LOTS_PER_MW, TICKS_PER_EUR, Exchange, PriceLimits
-from nightwatt.studies.bid.region import Span, net_outputs
-from nightwatt.studies.bid.schedule import Schedule
+from nightwatt.plant.region import Span, net_outputs
+from nightwatt.studies.bid.auction import LOTS_PER_MW, TICKS_PER_EUR, Auction, PriceLimits
+from nightwatt.studies.bid.offers import OfferedSchedule
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class BidCurve:
     """One period's order. As on the exchange, a sale is negative."""
 
     price_eur_mwh: Floats
@@ -31,7 +31,7 @@ class _Rise(NamedTuple):
     lots: int
 
 
-def clear(curves: Sequence[Curve], prices: Floats) -> Floats:
+def clear(curves: Sequence[BidCurve], prices: Floats) -> Floats:
     """The net MW sold in each period: the exchange draws a straight line between two points."""
     volumes = [
         np.interp(price, curve.price_eur_mwh, curve.volume_mw)
@@ -41,18 +41,18 @@ def clear(curves: Sequence[Curve], prices: Floats) -> Floats:
     return sold_mw
 
 
-def draw_curves(schedule: Schedule, exchange: Exchange, limits: PriceLimits) -> list[Curve]:
+def draw_curves(schedule: OfferedSchedule, exchange: Auction, limits: PriceLimits) -> list[BidCurve]:
     """Beyond the scenarios' prices a curve is flat, since the plan knows nothing of them."""
-    spans = net_outputs(schedule.plant)
+    outputs = net_outputs(schedule.plant, schedule.fan)
     return [
         draw_curve(prices, offers, spans, exchange, limits)
-        for prices, offers in zip(schedule.day.price.T, schedule.offer_mw.T, strict=True)
+        for prices, offers, spans in zip(schedule.fan.price.T, schedule.offer_mw.T, outputs, strict=True)
     ]
 
 
 def draw_curve(
-    prices: Floats, offer_mw: Floats, spans: Sequence[Span], exchange: Exchange, limits: PriceLimits
-) -> Curve:
+    prices: Floats, offer_mw: Floats, spans: Sequence[Span], exchange: Auction, limits: PriceLimits
+) -> BidCurve:
     """A step lies midway between two scenarios' prices. A ramp joins them, unless it would cross a gap in
     the plant's outputs, where it could clear below a unit's minimum."""
     prices, scenarios = np.unique(prices, return_index=True)
@@ -73,7 +73,7 @@ def draw_curve(
 
     while len(points := _points(int(lots[0]), rises, lowest, highest)) > exchange.max_points:
         del rises[np.diff([lots[0], *(rise.lots for rise in rises)]).argmin()]
-    return Curve(np.array(list(points)) / TICKS_PER_EUR, -np.array(list(points.values())) / LOTS_PER_MW)
+    return BidCurve(np.array(list(points)) / TICKS_PER_EUR, -np.array(list(points.values())) / LOTS_PER_MW)
 
 
 def _in_lots(offer_mw: Floats, spans: Sequence[Span]) -> tuple[Ints, Ints]:
@@ -95,7 +95,7 @@ def _points(lots: int, rises: Sequence[_Rise], lowest: int, highest: int) -> dic
     return points | {highest: lots}
 
 
-def as_rows(curves: Sequence[Curve], periods: Periods) -> pl.DataFrame:
+def as_rows(curves: Sequence[BidCurve], periods: Periods) -> pl.DataFrame:
     """The warehouse's `bids`."""
     counts = [len(curve.volume_mw) for curve in curves]
     return pl.DataFrame(
@@ -108,8 +108,8 @@ def as_rows(curves: Sequence[Curve], periods: Periods) -> pl.DataFrame:
     )
 
 
-def from_rows(bids: pl.DataFrame) -> list[Curve]:
+def from_rows(bids: pl.DataFrame) -> list[BidCurve]:
     return [
-        Curve(rows["price_eur_mwh"].to_numpy(), rows["volume_mw"].to_numpy())
+        BidCurve(rows["price_eur_mwh"].to_numpy(), rows["volume_mw"].to_numpy())
         for rows in bids.sort("start", "price_eur_mwh").partition_by("start")
     ]

@@ -6,7 +6,7 @@ earlier days, so a night that is run again comes to the same figures.
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import Any
@@ -14,48 +14,52 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from nightwatt.arrays import Floats
+from nightwatt.alerts import Alert
 from nightwatt.errors import NoPlanError
-from nightwatt.market_calendar import HOUR, Days, Periods
-from nightwatt.models.history import History
-from nightwatt.settings.base import Settings
+from nightwatt.market_calendar import HOUR, Days
+from nightwatt.plant.meters import Reading, newest_readings
+from nightwatt.plant.settings import Plant
+from nightwatt.plant.state import GivenState, State, end_state, starting_from
+from nightwatt.studies.bid.carrying import SoldDay, carried_on
 from nightwatt.studies.bid.curves import clear, from_rows
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.settings import Plant
 from nightwatt.studies.bid.settlement import Settlement, settle
-from nightwatt.studies.bid.state import GivenState, State, end_state, starting_from
-from nightwatt.studies.night import Night
+from nightwatt.studies.bid.terms import BidTerms, Expectation, RealDay, observed, with_outages
+from nightwatt.studies.night import Night, plant_role
 
 RECALLS = ("bid_metrics", "bid_periods", "bids", "settlements")
 _ONE_DAY = timedelta(days=1)
-
-
-class Terms(Settings):
-    """Kept with the curves, so that later settings do not rewrite their day."""
-
-    plant: Plant
-    imbalance_cost: float
-    given: GivenState | None
+# A reading that is this close before midnight counts as the state at midnight.
+_NEARLY_MIDNIGHT = HOUR
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class SettledDay:
     day: date
     bid_run_id: int
     is_provisional: bool
     has_imbalance_price: bool
-    terms: Terms
+    terms: BidTerms
     fingerprint: str
     settlement: Settlement
+
+
+@dataclass(frozen=True)
+class Opening:
+    plant: Plant  # as the delivery day finds it
+    source: str  # how that is known
+    given: GivenState | None = None  # if it is known better than by the plans' own reckoning
 
 
 @dataclass(eq=False)
 class Ledger:
     night: Night
+    plant: Plant  # tonight's
     given: GivenState | None
-    entries: list[Entry] = field(default_factory=list)  # tonight's
+    entries: list[SettledDay] = field(default_factory=list)  # tonight's
     notes: list[str] = field(default_factory=list)
+    alerts: list[Alert] = field(default_factory=list)
     _ends: dict[date, State] = field(default_factory=dict)
+    _sold: dict[date, SoldDay] = field(default_factory=dict)
 
     def settle_what_is_due(self) -> None:
         standing = {row["delivery_day"]: row for row in self._rows("settlements")}  # the newest wins
@@ -66,77 +70,131 @@ class Ledger:
             except NoPlanError as error:
                 self.notes.append(f"The curves for {bid['delivery_day']} are not settled: {error}.")
 
-    def opening(self, plant: Plant, delivery: date) -> tuple[Plant, str]:
-        """The plant as `delivery` finds it, and how that is known."""
-        source, since = "the settings' initial state", date.min
+    def opening(self, delivery: date) -> Opening:
+        plant, source, since = self.plant, "the settings' initial state", date.min
         if self._ends:
             last = max(self._ends)
             source, since = f"the end of the settled plan for {last}", last + _ONE_DAY
-            plant = starting_from(plant, self._carried(self._ends[last], since, delivery))
+            plant = starting_from(plant, self._unswitched(self._ends[last], since, delivery))
         if self.given and since <= self.given.day <= delivery:
             source, since = f"the state given for {self.given.day}", self.given.day
-            plant = starting_from(plant, self._carried(self.given, since, delivery))
+            plant = starting_from(plant, self._unswitched(self.given, since, delivery))
+        if readings := self._fresh_readings(delivery):
+            return self._from_meters(plant, readings, delivery)
         if date.min < since < delivery:
             self.notes.append(
                 f"No plan is settled for {Days(since, delivery)}, so the plant is taken to have stayed as it "
                 "was; give its `state` if it has not."
             )
-        return plant, source
+        return Opening(plant, source, self.given if self.given and self.given.day == delivery else None)
 
-    def _carried(self, state: State, since: date, until: date) -> State:
+    def _unswitched(self, state: State, since: date, until: date) -> State:
         midnight = self.night.calendar.midnight
         return state.after((midnight(until) - midnight(since)) / HOUR)
 
+    def _readings(self, day: date) -> list[Reading]:
+        """Each meter's last one before the day."""
+        night = self.night
+        return newest_readings(
+            self.plant, lambda name: night.observed[plant_role(name)], night.calendar.midnight(day)
+        )
+
+    def _fresh_readings(self, delivery: date) -> list[Reading]:
+        """Of today or yesterday, and not before a state that was given."""
+        midnight, meters = self.night.calendar.midnight, self.plant.measured
+        fresh = [
+            each for each in self._readings(delivery) if each.at >= midnight(self.night.as_of - _ONE_DAY)
+        ]
+        for series in sorted(
+            {meters.storage, *meters.unit.values()} - {None, *(each.series for each in fresh)}, key=str
+        ):
+            message = f"Series '{series}' has no reading of today or yesterday, so the plan does without it."
+            self.alerts.append(Alert("meter-stale", message))
+        told = midnight(self.given.day) if self.given and self.given.day <= delivery else 0
+        return [each for each in fresh if each.at >= told]
+
+    def _from_meters(self, plant: Plant, readings: list[Reading], delivery: date) -> Opening:
+        calendar = self.night.calendar
+        state = carried_on(readings, self._sold, delivery, calendar)
+        when = f"{calendar.local(readings[-1].at):%Y-%m-%d %H:%M}"
+        is_sold = self.night.as_of in self._sold
+        how = (
+            "carried on under what is sold"
+            if is_sold
+            else "as it stood then, since no sale is known for today"
+        )
+        given = GivenState(day=delivery, **dict(state))
+        return Opening(starting_from(plant, state), f"the meters' reading of {when}, {how}", given)
+
     def _settle(self, bid: dict[str, Any], standing: dict[str, Any] | None) -> None:
-        day, run_id = bid["delivery_day"], bid["run_id"]
-        forecast = self.night.earlier["bid_periods"].filter(run_id=run_id).sort("start")
-        starts = forecast["start"].dt.epoch("s").to_numpy()
-        periods = Periods(np.append(starts, starts[-1] + round(forecast["hours"][-1] * HOUR)))
+        night, day, run_id = self.night, bid["delivery_day"], bid["run_id"]
+        offered = night.earlier["bid_periods"].filter(run_id=run_id).sort("start")
+        terms = BidTerms.model_validate_json(bid["terms"])
+        expected = terms.expected or _expectation(offered)
+        terms = self._as_known_now(terms, day, expected, standing)
+        real = RealDay.of(terms.plant, expected, len(offered), night.observed, night.calendar)
         price, metered, imbalance_price = (
-            observed(self.night.observed, kind, periods)
+            observed(night.observed, kind, real.delivery)
             for kind in ("power_price", "heat_load", "imbalance_price")
         )
         if np.isnan(price).any():
             self.notes.append(f"The curves for {day} are not settled, since the day's prices are missing.")
             return
-        heat = np.where(np.isnan(metered), forecast["expected_heat_load_mw"].to_numpy(), metered)
         # A typical year or a forecast series has values for today, but no meter has read them.
-        is_provisional = day >= self.night.as_of or bool(np.isnan(metered).any())
-        sold_mw = clear(from_rows(self.night.earlier["bids"].filter(run_id=run_id)), price)
-        terms = self._terms(bid, standing)
+        is_provisional = day >= night.as_of or bool(np.isnan(metered).any())
+        sold_mw = clear(from_rows(night.earlier["bids"].filter(run_id=run_id)), price)
+        self._sold[day] = SoldDay(real, sold_mw, terms.midnight_mwh)
 
+        values = [own[0] for own in real.fan.columns.values()]
         facts = np.concatenate(
-            [price, heat, sold_mw, np.nan_to_num(imbalance_price, nan=np.inf), [is_provisional]]
+            [*values, sold_mw, np.nan_to_num(imbalance_price, nan=np.inf), [is_provisional]]
         )
         fingerprint = hashlib.sha256(facts.tobytes() + terms.model_dump_json().encode()).hexdigest()[:16]
         if standing and (standing["fingerprint"], standing["bid_run_id"]) == (fingerprint, run_id):
             return
-        actual = Day.certain(periods, price, heat)
-        settlement = settle(terms.plant, actual, sold_mw, terms.imbalance_cost, imbalance_price)
+        settlement = settle(
+            real.plant, real.fan, sold_mw, terms.imbalance_cost, imbalance_price, terms.midnight_mwh
+        )
         has_price = not np.isnan(imbalance_price).any()
-        self.entries.append(Entry(day, run_id, is_provisional, has_price, terms, fingerprint, settlement))
+        self.entries.append(
+            SettledDay(day, run_id, is_provisional, has_price, terms, fingerprint, settlement)
+        )
         self._ends[day] = end_state(settlement.schedule)
 
-    def _terms(self, bid: dict[str, Any], standing: dict[str, Any] | None) -> Terms:
-        """Those of the bid, from the start that is best known by now. The user's newest word counts most."""
-        day, terms = bid["delivery_day"], Terms.model_validate_json(bid["terms"])
-        told = [
-            self.given,
-            Terms.model_validate_json(standing["terms"]).given if standing else None,
-            terms.given,
+    def _as_known_now(
+        self, terms: BidTerms, day: date, expected: Expectation, standing: dict[str, Any] | None
+    ) -> BidTerms:
+        """Those of the bid, with the start and the outages that are best known by now.
+
+        Meters that were read at midnight count most, and then the user's newest word.
+        """
+        calendar, last = (
+            self.night.calendar,
+            BidTerms.model_validate_json(standing["terms"]) if standing else terms,
+        )
+        given = next(
+            (state for state in (self.given, last.given, terms.given) if state and state.day == day), None
+        )
+        at_midnight = [
+            each.state for each in self._readings(day) if each.at >= calendar.midnight(day) - _NEARLY_MIDNIGHT
         ]
-        given = next((state for state in told if state and state.day == day), None)
-        plant = starting_from(starting_from(terms.plant, self._ends.get(day - _ONE_DAY)), given)
-        return Terms(plant=plant, imbalance_cost=terms.imbalance_cost, given=given)
+        plant = terms.plant
+        for state in (self._ends.get(day - _ONE_DAY), given, *at_midnight):
+            plant = starting_from(plant, state)
+        outages = terms.plant.outage, last.plant.outage, self.plant.outage
+        return terms.model_copy(
+            update={"plant": with_outages(plant, outages, expected.periods, calendar), "given": given}
+        )
 
     def _rows(self, table: str) -> Iterator[dict[str, Any]]:
         rows: pl.DataFrame = self.night.earlier[table]
         return rows.sort("as_of").iter_rows(named=True)
 
 
-def observed(series: Mapping[str, History], kind: str, periods: Periods) -> Floats:
-    """NaN where nothing is known."""
-    history = series.get(kind)
-    if history is None or history.values.is_empty():
-        return np.full(len(periods), np.nan)
-    return history.means(periods.start, periods.end)
+def _expectation(bid_periods: pl.DataFrame) -> Expectation:
+    starts = bid_periods["start"].dt.epoch("s").to_list()
+    columns = {"power_price": "expected_price_eur_mwh", "heat_load": "expected_heat_load_mw"}
+    return Expectation(
+        edges=(*starts, starts[-1] + round(bid_periods["hours"][-1] * HOUR)),
+        means={role: tuple(bid_periods[column]) for role, column in columns.items()},
+    )

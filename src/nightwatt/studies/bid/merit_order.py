@@ -4,22 +4,21 @@ A plan fits each offer to one scenario's heat load, which is not known at the au
 weighed against the heat of all the scenarios that run the same slow units. At the price p it is the sale q
 with the least
 
-    E[fuel(y) - p * y + imbalance cost * |y - q|],    y = the output nearest to q that the heat allows
+    E[running cost(y) - p * y + imbalance cost * |y - q|],    y = the output nearest to q that the heat allows
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from nightwatt.arrays import Floats
-from nightwatt.studies.bid.curves import Curve, draw_curve
-from nightwatt.studies.bid.exchange import Exchange, PriceLimits
-from nightwatt.studies.bid.region import net_outputs
-from nightwatt.studies.bid.schedule import Schedule
-from nightwatt.studies.bid.settings import Plant, Storage
+from nightwatt.plant.region import net_outputs
+from nightwatt.plant.settings import Storage
+from nightwatt.studies.bid.auction import Auction, PriceLimits
+from nightwatt.studies.bid.curves import BidCurve, draw_curve
+from nightwatt.studies.bid.offers import OfferedSchedule
 from nightwatt.studies.bid.settlement import cheapest_dispatch
 
 _HAIR_EUR_MWH = 1e-3
@@ -28,7 +27,7 @@ _HAIR_MW = 1e-6
 
 class _Output(NamedTuple):
     mw: float
-    fuel_eur_per_hour: float
+    eur_per_hour: float
 
 
 class _Offer(NamedTuple):
@@ -45,18 +44,18 @@ class _Band(NamedTuple):
 
 
 def merit_order_curves(
-    plan: Schedule, exchange: Exchange, limits: PriceLimits, imbalance_cost: float
-) -> list[Curve]:
+    plan: OfferedSchedule, exchange: Auction, limits: PriceLimits, imbalance_cost: float
+) -> list[BidCurve]:
     """With one scenario, a step lies at a unit's running cost, less that of the heat which it displaces."""
-    spans, steps = net_outputs(plan.plant), exchange.model_copy(update={"shape": "steps"})
+    spans, steps = net_outputs(plan.plant, plan.fan), exchange.model_copy(update={"shape": "steps"})
     best = [_best_outputs(scenario, limits) for scenario in plan.each()]
     curves = []
     for period, outputs in enumerate(zip(*best, strict=True)):
         offers: list[_Offer] = []
         for band in _bands(plan, period, limits):
-            weights = plan.day.probability[band.scenarios]
+            weights = plan.fan.probability[band.scenarios]
             offers += _offers(band, [outputs[each] for each in band.scenarios], weights, imbalance_cost)
-        curves.append(draw_curve(*_points(offers, limits), spans, steps, limits))
+        curves.append(draw_curve(*_points(offers, limits), spans[period], steps, limits))
     return curves
 
 
@@ -68,10 +67,10 @@ def _points(offers: Sequence[_Offer], limits: PriceLimits) -> tuple[Floats, Floa
     return ends[holds].ravel(), np.repeat(sale_mw[holds], 2)
 
 
-def _bands(plan: Schedule, period: int, limits: PriceLimits) -> list[_Band]:
+def _bands(plan: OfferedSchedule, period: int, limits: PriceLimits) -> list[_Band]:
     """They meet midway between two scenarios' prices."""
-    price = plan.day.price[:, period]
-    on = plan.on[[unit.is_slow(plan.day.hours) for unit in plan.plant.unit], :, period]
+    price = plan.fan.price[:, period]
+    on = plan.on[[unit.is_slow(plan.fan.hours[0]) for unit in plan.plant.unit], :, period]
     runs = [list(run) for _, run in groupby(np.argsort(price).tolist(), lambda each: tuple(on[:, each]))]
     edges = [(price[below[-1]] + price[above[0]]) / 2 for below, above in pairwise(runs)]
     return list(map(_Band, [limits.floor, *edges], [*edges, limits.cap], runs))
@@ -98,12 +97,12 @@ def _offers(
         yield _Offer(price, sale_mw[best])
 
 
-def _best_outputs(plan: Schedule, limits: PriceLimits) -> list[list[_Output]]:
+def _best_outputs(plan: OfferedSchedule, limits: PriceLimits) -> list[list[_Output]]:
     """For each period of one scenario, the outputs that are best at some price, in rising order.
 
     Two outputs earn the same at one price. If a third earns more there, it lies between them.
     """
-    count = len(plan.day.periods)
+    count = plan.fan.shape[1]
     least, most = (_best_at(plan, np.full(count, price)) for price in (limits.floor, limits.cap))
     found = [[low] for low in least]
     ahead = [[high] if high.mw > low.mw + _HAIR_MW else [] for low, high in zip(least, most, strict=True)]
@@ -119,16 +118,22 @@ def _best_outputs(plan: Schedule, limits: PriceLimits) -> list[list[_Output]]:
     return found
 
 
-def _best_at(plan: Schedule, price: Floats) -> list[_Output]:
-    """With no store and the slow units held, the periods are independent, and one solve serves them all."""
-    plant = Plant(unit=plan.plant.unit, storage=Storage(heat_dump=plan.plant.storage.heat_dump))
-    day = replace(plan.day, price=price[None], heat_load_mw=plan.heat_mw.sum(axis=0) - plan.dumped_mw)
-    best = cheapest_dispatch(plant, day, plan.commitment(lambda unit: unit.is_slow(day.hours)))
-    return list(map(_Output, best.output_mw[0], best.fuel_eur[0] / day.hours))
+def _best_at(plan: OfferedSchedule, price: Floats) -> list[_Output]:
+    """With no store or ramp and the slow units held, periods are independent: one solve serves all."""
+    units = tuple(unit.model_copy(update={"ramp_mw_per_hour": None}) for unit in plan.plant.unit)
+    plant = plan.plant.model_copy(
+        update={"unit": units, "storage": Storage(heat_dump=plan.plant.storage.heat_dump)}
+    )
+    needed_mw = plan.heat_mw.sum(axis=0) - plan.dumped_mw + np.maximum(plan.unmet_heat_mw, 0)
+    fan = plan.fan.with_columns(power_price=price, heat_load=needed_mw)
+    best = cheapest_dispatch(plant, fan, plan.commitment(lambda unit: unit.is_slow(fan.hours[0])))
+    return list(
+        map(_Output, best.output_mw[0], (best.running_eur - best.start_eur.sum(axis=0))[0] / fan.hours)
+    )
 
 
 def _break_even(low: _Output, high: _Output) -> float:
-    return (high.fuel_eur_per_hour - low.fuel_eur_per_hour) / (high.mw - low.mw)
+    return (high.eur_per_hour - low.eur_per_hour) / (high.mw - low.mw)
 
 
 def _lies_between(low: _Output, third: _Output, high: _Output) -> bool:

@@ -1,26 +1,33 @@
 """The bid study's settings in the project file, and tonight's case from them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from datetime import timedelta
-from typing import Literal, Self
+from datetime import date, timedelta
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from nightwatt.errors import suggest
-from nightwatt.market_calendar import Days
+from nightwatt.market_calendar import Days, Periods
 from nightwatt.models import ModelChoice, ModelSettings
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.settings import Plant
+from nightwatt.plant.state import GivenState, closing_within_reach
 from nightwatt.risk import Risk
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Name, NonNegative, Positive, Settings
+from nightwatt.settings.inline import Inline
 from nightwatt.studies.bid.analysis import BidAssignment
-from nightwatt.studies.bid.case import QUANTITIES, BidCase
-from nightwatt.studies.bid.exchange import Exchange
-from nightwatt.studies.bid.ledger import RECALLS, Ledger, Terms
-from nightwatt.studies.bid.settings import BidSolver, Market, Plant
-from nightwatt.studies.bid.state import GivenState
-from nightwatt.studies.night import Need, Night, NightlyStudy
+from nightwatt.studies.bid.auction import Auction
+from nightwatt.studies.bid.case import BidCase
+from nightwatt.studies.bid.ledger import RECALLS, Ledger
+from nightwatt.studies.bid.settings import BidSolver, OfferRules
+from nightwatt.studies.bid.terms import BidTerms, Expectation, with_outages
+from nightwatt.studies.night import Need, Night, NightlyStudy, needs_of
+from nightwatt.studies.plant_night import on_tree, outlook_for, plant_tonight
 
+_LOOK_AHEAD_DAYS = 3
 # EUR/MWh. An assumption, for a project that states neither a cost nor a penalty.
 _IMBALANCE_COST = 10.0
 
@@ -29,11 +36,15 @@ class SeriesNames(Settings):
     power_price: Name
     heat_load: Name
     imbalance_price: Name | None = None
+    gas_price: Name | None = None
+    power_load: Name | None = None
 
 
 class Models(Settings):
     power_price: ModelChoice = ModelSettings(name="day_ahead_regression")
     heat_load: ModelChoice = ModelSettings(name="heat_arima")
+    gas_price: ModelChoice = ModelSettings(name="seasonal_ou")
+    power_load: ModelChoice = ModelSettings(name="noisy_profile")
 
 
 class Scenarios(Settings):
@@ -56,20 +67,31 @@ class NightlySolver(BidSolver):
     time_limit_seconds: Positive = 60.0
 
 
-class Nightly(Plant, NightlyStudy):
+class Nightly(NightlyStudy):
     recalls = RECALLS
 
     every: Literal["day"] = "day"
     solver: NightlySolver = NightlySolver()
+    plant: Annotated[Plant, Inline(Plant)]
+    look_ahead_days: int = Field(0, strict=True, ge=0, le=13)
     series: SeriesNames
     models: Models = Models()
     scenarios: Scenarios = Scenarios()
     risk: Risk = Risk()
-    market: Market = Market()
-    exchange: Exchange = Exchange()
+    market: OfferRules = OfferRules()
+    exchange: Auction = Auction()
     settlement: Settling = Settling()
     storage_sizes: StorageSizes = StorageSizes()
     state: GivenState | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_named_plant_looks_ahead(cls, given: object) -> object:
+        """If it has a store to plan for."""
+        plant = given.get("plant") if isinstance(given, Mapping) else None
+        if isinstance(given, Mapping) and isinstance(plant, Plant) and plant.storage.standing_mwh:
+            return {"look_ahead_days": _LOOK_AHEAD_DAYS, **given}
+        return given
 
     @model_validator(mode="after")
     def _offers_mean_something(self) -> Self:
@@ -77,13 +99,18 @@ class Nightly(Plant, NightlyStudy):
             raise ValueError(
                 "market.imbalance_penalty of 0 makes any curve as good as another; raise or remove it"
             )
+        if self.market.bid_days is not None:
+            raise ValueError(
+                "market.bid_days is for a case, since a night bids for one day; use look_ahead_days"
+            )
         return self
 
     @model_validator(mode="after")
     def _state_fits_the_plant(self) -> Self:
+        plant = self.plant.standing()
         if self.state is None:
             return self
-        names, capacity = [unit.name for unit in self.unit], self.storage.capacity_mwh
+        names, capacity = [unit.name for unit in plant.unit], plant.storage.capacity_mwh
         for name in self.state.unit:
             if name not in names:
                 raise ValueError(f"state.unit: no unit is named '{name}'; {suggest(name, names)}")
@@ -92,51 +119,70 @@ class Nightly(Plant, NightlyStudy):
         return self
 
     def needs(self) -> dict[str, Need]:
-        return {name: Need(getattr(self.series, name), getattr(self.models, name)) for name in QUANTITIES}
+        return needs_of(self.series, self.models)
 
     def also_observes(self) -> dict[str, str]:
         return {"imbalance_price": name} if (name := self.series.imbalance_price) else {}
 
     def assign(self, night: Night) -> BidAssignment:
-        delivery = night.as_of + timedelta(days=1)
-        ledger = Ledger(night, self.state)
+        delivery, calendar = night.as_of + timedelta(days=1), night.calendar
+        plant = plant_tonight(self.plant, night).standing()
+        if self.look_ahead_days:
+            plant = plant.with_storage(final_mwh=plant.storage.closing_mwh)
+        ledger = Ledger(night, plant, self.state)
         ledger.settle_what_is_due()
-        plant, opening = ledger.opening(Plant(unit=self.unit, storage=self.storage), delivery)
-        tree, notes = self._fan(night, Days(delivery, delivery + timedelta(days=1)))
+        opening = ledger.opening(delivery)
+        tree, notes = self._fan(night, delivery)
+        plant = with_outages(opening.plant, [plant.outage], tree.periods, calendar)
+        drawn = on_tree(plant, night, tree)
+        fan = Fan.of(drawn.tree)
+        closing = _closing(drawn.plant, fan, notes)
         case = BidCase(
-            timezone=night.calendar.timezone,
-            peak_days=night.calendar.peak_days,
-            **dict(plant),
-            **{table: getattr(self, table) for table in ("risk", "market", "solver")},
+            timezone=calendar.timezone,
+            peak_days=calendar.peak_days,
+            plant=drawn.plant.with_storage(**closing),
+            market=self.market.model_copy(update={"bid_days": 1 if self.look_ahead_days else None}),
+            risk=self.risk,
+            solver=self.solver,
         )
-        given = self.state if self.state and self.state.day == delivery else None
+        terms = BidTerms(
+            plant=plant.with_storage(**closing),
+            imbalance_cost=self.imbalance_cost,
+            given=opening.given,
+            expected=Expectation.of(fan, drawn.series) if self.look_ahead_days or drawn.series else None,
+        )
         sizes = self._storage_sizes_mwh(tree)
         # The other stores share one further time limit.
         seconds = self.solver.time_limit_seconds / max(len(sizes), 1)
         return BidAssignment(
             case=case,
-            tree=tree,
-            notes=(*ledger.notes, *notes),
+            tree=drawn.tree,
+            notes=(*ledger.notes, *notes, *drawn.notes),
+            alerts=(*drawn.alerts, *ledger.alerts),
             delivery=delivery,
             exchange=self.exchange,
-            terms=Terms(plant=plant, imbalance_cost=self.imbalance_cost, given=given),
-            opening=opening,
+            terms=terms,
+            opening=opening.source,
             settled=ledger.entries,
             storage_sizes_mwh=sizes,
             storage_solver=BidSolver(gap=self.storage_sizes.gap, time_limit_seconds=seconds),
         )
 
-    def _fan(self, night: Night, delivery: Days) -> tuple[Tree, list[str]]:
-        scenarios, hours = self.scenarios, self.exchange.period_hours(delivery.first)
-        notes = []
+    def _fan(self, night: Night, delivery: date) -> tuple[Tree, list[str]]:
+        """The delivery day in the auction's periods, and the look-ahead by the hour."""
+        scenarios, hours, calendar = self.scenarios, self.exchange.period_hours(delivery), night.calendar
+        days, outlook, notes = Days.of(delivery, 1 + self.look_ahead_days), outlook_for(self.plant, night), []
+        periods = Periods(
+            np.union1d(calendar.periods(Days.of(delivery), hours).edges, calendar.periods(days, 1).edges)
+        )
         if scenarios.method == "sampling":
-            tree = night.outlook.fan(delivery, scenarios.count, hours)
+            tree = outlook.fan(days, scenarios.count, periods)
         else:
-            reduced = night.outlook.reduced_tree([delivery], [scenarios.count], hours, scenarios.paths)
+            reduced = outlook.reduced_tree([days], [scenarios.count], periods, scenarios.paths)
             tree, notes = reduced.tree, [reduced.describe()]
         if night.observed["power_price"].values["hours"][-1] > hours:
             notes.append("The price files are coarser than the curves, so an hour's periods share one price.")
-        limits = self.exchange.limits_on(delivery.first)
+        limits = self.exchange.limits_on(delivery)
         price = np.clip(tree["power_price"], limits.floor, limits.cap)
         return replace(tree, quantities={**tree.quantities, "power_price": price}), notes
 
@@ -146,10 +192,25 @@ class Nightly(Plant, NightlyStudy):
         return (self.market.imbalance_penalty or _IMBALANCE_COST) if stated is None else stated
 
     def _storage_sizes_mwh(self, tree: Tree) -> tuple[float, ...]:
-        """By default none, half and twice the plant's store; or, without one, some hours of the mean load."""
+        """By default none, half and twice the plant's store; or, without one, some hours of the mean load.
+
+        A plan with a look-ahead is too large to solve again unasked, and invest values its store over a year.
+        """
         if self.storage_sizes.capacities_mwh is not None:
             return self.storage_sizes.capacities_mwh
-        if capacity := self.storage.capacity_mwh:
+        if self.look_ahead_days:
+            return ()
+        if capacity := self.plant.storage.standing_mwh:
             return 0.0, capacity / 2, 2 * capacity
         load_mw = float(np.average(tree["heat_load"], weights=tree.expected_hours))
         return tuple(float(f"{hours * load_mw:.2g}") for hours in (1, 4))
+
+
+def _closing(plant: Plant, fan: Fan, notes: list[str]) -> dict[str, float]:
+    """A store that starts far from its final level must not cost the day's order."""
+    if (final_mwh := plant.storage.final_mwh) is None or (
+        level := closing_within_reach(plant, fan)
+    ) == final_mwh:
+        return {}
+    notes.append(f"The store ends the plan at {level:,.1f} MWh, since {final_mwh:,.1f} is out of reach.")
+    return {"final_mwh": level}

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Self
 
-from nightwatt.studies.bid.curves import Curve, clear, draw_curves
-from nightwatt.studies.bid.exchange import Exchange, PriceLimits
+from nightwatt.studies.bid.auction import Auction, PriceLimits
+from nightwatt.studies.bid.curves import BidCurve, clear, draw_curves
 from nightwatt.studies.bid.merit_order import merit_order_curves
+from nightwatt.studies.bid.offers import OfferedSchedule
 from nightwatt.studies.bid.plan import BidPlan
-from nightwatt.studies.bid.schedule import Schedule
-from nightwatt.studies.bid.settings import Market
+from nightwatt.studies.bid.settings import OfferRules
 from nightwatt.studies.bid.settlement import deliver
 
 
@@ -25,23 +25,26 @@ class _Redrawn(BidPlan):
 
 @dataclass(frozen=True, eq=False)
 class Order:
-    curves: list[Curve]
+    curves: list[BidCurve]
     plan: BidPlan  # whose offers are what the curves sell
 
     @classmethod
-    def of(cls, best: BidPlan, exchange: Exchange, limits: PriceLimits, imbalance_cost: float) -> Self:
+    def of(cls, best: BidPlan, exchange: Auction, limits: PriceLimits, imbalance_cost: float) -> Self:
         if exchange.shape != "merit_order":
-            return cls(draw_curves(best.schedule, exchange, limits), best)
-        curves = merit_order_curves(best.schedule, exchange, limits, imbalance_cost)
+            return cls(draw_curves(best.offered, exchange, limits), best)
+        curves = merit_order_curves(best.offered, exchange, limits, imbalance_cost)
         delivered = [
             deliver(
-                best.case,
-                scenario.day,
-                clear(curves, scenario.day.price[0]),
-                held=scenario.commitment(lambda unit: unit.firm),
+                best.case.plant,
+                fan,
+                clear(curves, day.fan.price[0]),
+                held=day.commitment(lambda unit: unit.firm),
             )
-            for scenario in best.schedule.each()
+            for fan, day in zip(best.schedule.fan.each(), best.offered.each(), strict=True)
         ]
-        case = best.case.model_copy(update={"market": Market(imbalance_penalty=imbalance_cost)})
-        schedule = Schedule.joined(best.schedule.day, delivered)
+        rules = OfferRules(imbalance_penalty=imbalance_cost, bid_days=best.case.market.bid_days)
+        case, schedule = (
+            best.case.model_copy(update={"market": rules}),
+            OfferedSchedule.joined(best.schedule.fan, delivered),
+        )
         return cls(curves, _Redrawn(case, schedule, best.status, best.bound, best.gap))

@@ -9,20 +9,43 @@ from nightwatt.risk import Outcomes
 from nightwatt.solver.mean_risk import relative_gap
 from nightwatt.solver.settings import Status
 from nightwatt.studies.bid.case import BidCase
-from nightwatt.studies.bid.schedule import Schedule
+from nightwatt.studies.bid.offers import OfferedSchedule
 
 
 @dataclass(frozen=True, eq=False)
 class BidPlan:
     case: BidCase
-    schedule: Schedule
+    schedule: OfferedSchedule
     status: Status
     bound: float  # below the objective of every plan
 
     @cached_property
     def outcomes(self) -> Outcomes:
         cost = self.schedule.cost_eur(self.case.market.imbalance_penalty)
-        return Outcomes(cost, self.schedule.day.probability)
+        return Outcomes(cost, self.schedule.fan.probability)
+
+    @cached_property
+    def offered(self) -> OfferedSchedule:
+        """The schedule without its look-ahead."""
+        return self.schedule.first(self.case.offered(self.schedule.fan))
+
+    @property
+    def looks_ahead(self) -> bool:
+        return 0 < self.offered.fan.shape[1] < self.schedule.fan.shape[1]
+
+    @cached_property
+    def offered_outcomes(self) -> Outcomes:
+        """Without the look-ahead, if there is one."""
+        if not self.looks_ahead:
+            return self.outcomes
+        return Outcomes(self.offered.cash_eur(self.case.market.imbalance_penalty), self.outcomes.probability)
+
+    @property
+    def midnight_mwh(self) -> float | None:
+        """The store's mean level before the look-ahead, if there are both."""
+        if not (self.looks_ahead and self.case.plant.storage.capacity_mwh):
+            return None
+        return round(float(self.outcomes.probability @ self.offered.stored_mwh[:, -1]), 6)
 
     @property
     def objective(self) -> float:
@@ -38,10 +61,10 @@ class BidPlan:
         return relative_gap(self.objective, self.bound)
 
     def as_json(self) -> dict[str, object]:
-        day, offer_mw = self.schedule.day, self.schedule.offer_mw
+        fan, offer_mw = self.offered.fan, self.offered.offer_mw
         offers = []
-        for period, start in enumerate(day.periods.start):
-            prices, scenarios = np.unique(day.price[:, period], return_index=True)
+        for period, start in enumerate(fan.start):
+            prices, scenarios = np.unique(fan.price[:, period], return_index=True)
             offers.append(
                 {
                     "start": self.case.calendar.local(start).isoformat(),
@@ -57,19 +80,29 @@ class BidPlan:
             "var": self.outcomes.var(self.case.risk.level),
             "gap": self.gap if np.isfinite(self.gap) else None,
             "offers": offers,
+            "units": self.schedule.unit_totals().to_dicts(),
         }
 
     def describe(self) -> list[str]:
-        day = self.schedule.day
-        delivery = self.case.calendar.describe(day.periods.edges[0], day.periods.edges[-1])
-        sold_mwh = day.hours * self.schedule.offer_mw.sum(axis=1)
+        shown = self.offered if self.offered.fan.shape[1] else self.schedule
+        fan, outcomes, level = shown.fan, self.offered_outcomes, self.case.risk.level
+        span, sold_mwh = self.case.calendar.describe(*fan.periods.edges[[0, -1]]), shown.offer_mw @ fan.hours
         lines = [
-            f"Curves for {delivery}: {len(day.periods)} periods, on {len(day.names):,} scenarios.",
-            f"Net sale: {day.probability @ sold_mwh:,.0f} MWh on average, "
+            f"{'Curves' if shown is self.offered else 'A schedule'} for {span}: {fan.shape[1]} periods, "
+            f"on {len(fan.names):,} scenarios.",
+            f"Net sale: {fan.probability @ sold_mwh:,.0f} MWh on average, "
             f"from {sold_mwh.min():,.0f} to {sold_mwh.max():,.0f}.",
-            f"Profit before heat sales: {-self.outcomes.mean:,.0f} EUR on average, "
-            f"{-self.cvar:,.0f} EUR in the worst {100 * (1 - self.case.risk.level):.3g}% (CVaR).",
+            f"Profit before heat sales: {-outcomes.mean:,.0f} EUR on average, "
+            f"{-outcomes.cvar(level):,.0f} EUR in the worst {100 * (1 - level):.3g}% (CVaR).",
         ]
+        if self.looks_ahead:
+            ahead = self.case.calendar.describe(fan.periods.edges[-1], self.schedule.fan.periods.edges[-1])
+            lines.append(f"With the look-ahead over {ahead}, the profit is {-self.outcomes.mean:,.0f} EUR.")
+        if self.midnight_mwh is not None:
+            lines.append(
+                f"The store goes from {self.case.plant.storage.initial_mwh:,.1f} MWh to "
+                f"{self.midnight_mwh:,.1f} at midnight, on average."
+            )
         if self.status == Status.TIME_LIMIT:
             reach = f"is within {self.gap:.2%} of" if np.isfinite(self.gap) else "may be far from"
             lines.append(f"The time limit was reached; this plan {reach} the best.")

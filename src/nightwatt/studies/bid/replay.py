@@ -3,24 +3,26 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days
 from nightwatt.models.history import History
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.settings import Meters
+from nightwatt.plant.state import GivenState, end_state
 from nightwatt.risk import Outcomes
 from nightwatt.settings.base import Settings
 from nightwatt.studies.bid.analysis import BidAssignment
-from nightwatt.studies.bid.case import QUANTITIES
 from nightwatt.studies.bid.curves import clear
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.ledger import Ledger, observed
+from nightwatt.studies.bid.ledger import Ledger
 from nightwatt.studies.bid.merit_order import merit_order_curves
 from nightwatt.studies.bid.nightly import Nightly
 from nightwatt.studies.bid.plan import BidPlan
 from nightwatt.studies.bid.settlement import Settlement, cheapest_dispatch, deliver, settle
-from nightwatt.studies.bid.state import GivenState, end_state
+from nightwatt.studies.bid.terms import Expectation, RealDay, observed
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Replay, Round, Score
 
@@ -59,26 +61,27 @@ class BidReplay(Replay):
     def _play(
         self, policy: str, start: Midnight, turn: Round, night: Night, actual: Mapping[str, History]
     ) -> Score:
-        tonight = self.study.model_copy(update={"state": start.foreseen}).assign(night)
-        plant, _ = Ledger(night, start.real).opening(tonight.terms.plant, tonight.delivery)
-        forecast = Day.of(tonight.tree).mean()
-        periods = forecast.periods
-        price, heat_load_mw = (observed(actual, quantity, periods) for quantity in QUANTITIES)
-        real = Day.certain(periods, price, heat_load_mw)
+        # The meters read the real plant, and not this policy's.
+        unmetered = self.study.plant.model_copy(update={"measured": Meters()})
+        tonight = self.study.model_copy(update={"plant": unmetered, "state": start.foreseen}).assign(night)
+        plant = Ledger(night, tonight.terms.plant, start.real).opening(tonight.delivery).plant
+        fan = Fan.of(tonight.tree)
+        expected = tonight.terms.expected or Expectation.of(fan, {})
+        real = RealDay.of(plant, expected, tonight.case.offered(fan), actual, night.calendar)
 
-        if policy == "perfect_foresight":
-            plan, sold_mw = None, cheapest_dispatch(plant, real).offer_mw[0]
-        else:
-            plan, sold_mw = _sales(policy, tonight, real.price[0])
-
-        imbalance_price = observed(actual, "imbalance_price", periods)
-        final = settle(plant, real, sold_mw, tonight.terms.imbalance_cost, imbalance_price)
-        provisional = deliver(plant, replace(real, heat_load_mw=forecast.heat_load_mw), sold_mw)
+        sales = _sales(policy, tonight, real)
+        imbalance_price = observed(actual, "imbalance_price", real.delivery)
+        cost, midnight_mwh = tonight.terms.imbalance_cost, sales.midnight_mwh
+        final = settle(real.plant, real.fan, sales.sold_mw, cost, imbalance_price, midnight_mwh)
+        unmetered_day = real.fan.with_columns(heat_load=np.array(expected.means["heat_load"]))
+        provisional = deliver(real.plant, unmetered_day, sales.sold_mw, midnight_mwh=midnight_mwh).first(
+            real.offered
+        )
         foreseen, reached = (
             GivenState(day=turn.delivery.end, **dict(end_state(schedule)))
             for schedule in (provisional, final.schedule)
         )
-        return _score(final, plan, Midnight(foreseen=foreseen, real=reached))
+        return _score(final, sales.plan, Midnight(foreseen=foreseen, real=reached))
 
     def assumptions(self) -> list[str]:
         study = self.study
@@ -88,26 +91,40 @@ class BidReplay(Replay):
         return [
             "Every policy's sales are settled by one rule: the plant meets the real heat load, and keeps as "
             f"close as it can to what was sold. An imbalance {imbalance}.",
-            "Cost is fuel and starts, less what power earns. Heat sales do not count, and the plant's bids "
-            "move no price.",
+            "Cost is fuel, starts and the plant's other running costs, less what power earns. Heat sales "
+            "do not count, and the plant's bids move no price.",
             "Each policy carries its own units and store from day to day.",
             "mean_scenario sells, at any price, the quantities that are best for the scenarios' mean. "
             "marginal_cost keeps that plan's heat and costly starts, and steps at the units' running costs.",
             "perfect_foresight knows the day's prices and heat load, but not those of the days after.",
+            *["Every outage is known in advance."] * bool(study.plant.outage or study.plant.outages_file),
         ]
 
 
-def _sales(policy: str, tonight: BidAssignment, price: Floats) -> tuple[BidPlan | None, Floats]:
-    """What the exchange takes of the policy's bid. Only the clearing sees the real prices."""
+class _Sales(NamedTuple):
+    sold_mw: Floats
+    midnight_mwh: float | None
+    plan: BidPlan | None = None
+
+
+def _sales(policy: str, tonight: BidAssignment, real: RealDay) -> _Sales:
+    """What the exchange takes of the policy's bid. Only foresight and the clearing see the real day."""
+    price = real.fan.price[0, : real.offered]
     if policy == "nightwatt":
         _, order = tonight.bid()
-        return order.plan, clear(order.curves, price)
-    on_the_mean = cheapest_dispatch(tonight.terms.plant, Day.of(tonight.tree).mean())
-    if policy == "mean_scenario":
-        return None, on_the_mean.offer_mw[0]
+        return _Sales(clear(order.curves, price), order.plan.midnight_mwh, order.plan)
+    foreseen = (
+        (real.plant, real.fan)
+        if policy == "perfect_foresight"
+        else (tonight.case.plant, Fan.of(tonight.tree).mean())
+    )
+    day = cheapest_dispatch(*foreseen).first(real.offered)
+    midnight_mwh = float(day.stored_mwh[0, -1]) if real.offered < real.fan.shape[1] else None
+    if policy != "marginal_cost":
+        return _Sales(day.offer_mw[0], midnight_mwh)
     limits = tonight.exchange.limits_on(tonight.delivery)
-    curves = merit_order_curves(on_the_mean, tonight.exchange, limits, tonight.terms.imbalance_cost)
-    return None, clear(curves, price)
+    curves = merit_order_curves(day, tonight.exchange, limits, tonight.terms.imbalance_cost)
+    return _Sales(clear(curves, price), midnight_mwh)
 
 
 def _score(settlement: Settlement, plan: BidPlan | None, midnight: Midnight) -> Score:
@@ -118,8 +135,8 @@ def _score(settlement: Settlement, plan: BidPlan | None, midnight: Midnight) -> 
     )
     if plan is None:
         return score
-    level, planned = plan.case.risk.level, plan.outcomes
-    cash = Outcomes(planned.cost - plan.schedule.handover_eur, planned.probability)
+    level = plan.case.risk.level
+    cash = Outcomes(plan.offered.cash_eur(plan.case.market.imbalance_penalty), plan.outcomes.probability)
     return replace(
         score,
         expected_cost_eur=cash.mean,

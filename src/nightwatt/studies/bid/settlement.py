@@ -1,27 +1,30 @@
 """What a day's sales come to, once its prices and heat load are known. It serves any policy's sales.
 
-    profit = sum over periods of hours * (price * sold + imbalance price * (output - sold) - fuel) - starts
+    profit = sum over periods of hours * (price * sold + imbalance price * (output - sold)) - running costs
 
 The dispatch never sees the imbalance price, so it cannot be out of balance for gain.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.errors import NoPlanError
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.settings import Plant
 from nightwatt.solver.highs import Linear
 from nightwatt.solver.settings import Deadline, Status
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.program import Formulation
-from nightwatt.studies.bid.schedule import Schedule
-from nightwatt.studies.bid.settings import Market, Plant
+from nightwatt.studies.bid.offers import OfferedSchedule
+from nightwatt.studies.bid.program import BidProgram
+from nightwatt.studies.bid.settings import OfferRules
 
 # Above every price limit, so that no price pays for a deviation.
 _DETERRENT_EUR_MWH = 1e4
 _UNMET_HEAT_EUR_MWH = 1e6
+# The store is brought to the level that was planned for midnight, unless that costs more than this.
+_OFF_PLAN_EUR_MWH = 5.0
 # Tight, since the deterrent can dwarf the real costs in the objective.
 _GAP = 1e-7
 _TIME_LIMIT_SECONDS = 60
@@ -29,34 +32,37 @@ _TIME_LIMIT_SECONDS = 60
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
-    schedule: Schedule  # of the one scenario that came true; its offers are what was sold
+    schedule: OfferedSchedule  # of the day that came true; its offers are what was sold
     imbalance_price: Floats  # by period
 
     @property
     def sales_eur(self) -> Floats:
-        day = self.schedule.day
-        sales: Floats = day.hours * day.price[0] * self.schedule.offer_mw[0]
+        fan = self.schedule.fan
+        sales: Floats = fan.hours * fan.price[0] * self.schedule.offer_mw[0]
         return sales
 
     @property
     def imbalance_eur(self) -> Floats:
         """Received for a surplus, or paid for a deficit."""
-        received: Floats = self.schedule.day.hours * self.imbalance_price * self.schedule.imbalance_mw[0]
+        received: Floats = self.schedule.fan.hours * self.imbalance_price * self.schedule.imbalance_mw[0]
         return received
 
     @property
     def profit_eur(self) -> Floats:
-        costs: Floats = self.schedule.fuel_eur[0] + self.schedule.start_eur[0]
-        return self.sales_eur + self.imbalance_eur - costs
+        profit: Floats = self.sales_eur + self.imbalance_eur - self.schedule.running_eur[0]
+        return profit
 
     def totals(self) -> dict[str, float]:
         """The day's, by their names in the warehouse."""
-        schedule, hours = self.schedule, self.schedule.day.hours
+        schedule, hours = self.schedule, self.schedule.fan.hours
         by_period = {
             "sales_eur": self.sales_eur,
             "imbalance_eur": self.imbalance_eur,
             "fuel_cost_eur": schedule.fuel_eur,
             "start_cost_eur": schedule.start_eur,
+            "om_cost_eur": schedule.om_eur,
+            "grid_cost_eur": schedule.grid_eur,
+            "unmet_heat_cost_eur": schedule.unmet_eur,
             "sold_mwh": hours * schedule.offer_mw,
             "imbalance_mwh": hours * np.abs(schedule.imbalance_mw),
             "unmet_heat_mwh": hours * np.abs(schedule.unmet_heat_mw),
@@ -65,32 +71,44 @@ class Settlement:
 
 
 def settle(
-    plant: Plant, actual: Day, sold_mw: Floats, imbalance_cost: float, imbalance_price: Floats | None = None
+    plant: Plant,
+    actual: Fan,
+    sold_mw: Floats,
+    imbalance_cost: float,
+    imbalance_price: Floats | None = None,
+    midnight_mwh: float | None = None,
 ) -> Settlement:
     """Where `imbalance_price` is unknown, an imbalance loses `imbalance_cost` on the day-ahead price."""
-    schedule = deliver(plant, actual, sold_mw)
-    assumed = actual.price[0] - imbalance_cost * np.sign(schedule.imbalance_mw[0])
+    day = deliver(plant, actual, sold_mw, midnight_mwh=midnight_mwh).first(len(sold_mw))
+    assumed = day.fan.price[0] - imbalance_cost * np.sign(day.imbalance_mw[0])
     known = assumed if imbalance_price is None else imbalance_price
-    return Settlement(schedule, np.where(np.isnan(known), assumed, known))
+    return Settlement(day, np.where(np.isnan(known), assumed, known))
 
 
 def deliver(
     plant: Plant,
-    actual: Day,
+    actual: Fan,
     sold_mw: Floats,
     penalty: float = _DETERRENT_EUR_MWH,
     held: Mapping[str, Bools] | None = None,
-) -> Schedule:
+    midnight_mwh: float | None = None,
+) -> OfferedSchedule:
     """The dispatch that meets the heat load, then keeps closest to what was sold, and then costs least.
 
-    A day that has passed needs an account, so heat that cannot be met is recorded and is no error.
+    A day that has passed needs an account, so heat that cannot be met is recorded and is no error. Periods
+    beyond those of `sold_mw` are the look-ahead, before which the plan had the store at `midnight_mwh`.
     `held` is the commitment of some units, by name.
     """
 
-    def dispatch(elastic: bool) -> Schedule:
-        formulation = Formulation(plant, actual, Market(imbalance_penalty=penalty), sold_mw, elastic)
-        formulation.hold(held or {})
-        return _cheapest(formulation)
+    def dispatch(elastic: bool) -> OfferedSchedule:
+        rules = OfferRules(imbalance_penalty=penalty)
+        program = BidProgram(plant, actual, rules, len(sold_mw), sold_mw, elastic)
+        program.plant.hold(held or {})
+        if midnight_mwh is not None:
+            level = program.plant.level[:, len(sold_mw)]
+            off_plan = program.builder.slack(level.shape, _OFF_PLAN_EUR_MWH, program.costs)
+            program.builder.require([(1, level), *off_plan], midnight_mwh, midnight_mwh)
+        return _cheapest(program)
 
     try:
         return dispatch(elastic=False)
@@ -100,15 +118,14 @@ def deliver(
         return dispatch(elastic=True)
 
 
-def cheapest_dispatch(plant: Plant, certain: Day, held: Mapping[str, Bools] | None = None) -> Schedule:
+def cheapest_dispatch(plant: Plant, certain: Fan, held: Mapping[str, Bools] | None = None) -> OfferedSchedule:
     """With nothing sold beforehand: it offers what it makes."""
-    free = deliver(plant, certain, np.zeros(len(certain.periods)), 0.0, held)
-    return replace(free, offer_mw=free.output_mw)
+    return deliver(plant, certain, np.empty(0), held=held)
 
 
-def _cheapest(formulation: Formulation) -> Schedule:
-    objective = formulation.expected(formulation.costs).coefficients
-    if formulation.misses:
-        objective = objective + _UNMET_HEAT_EUR_MWH * formulation.expected(formulation.misses).coefficients
-    best = formulation.builder.program().minimise(Linear(objective), _GAP, Deadline(_TIME_LIMIT_SECONDS))
-    return formulation.schedule(best.x)
+def _cheapest(program: BidProgram) -> OfferedSchedule:
+    objective = program.expected(program.costs).coefficients
+    if program.plant.misses:
+        objective = objective + _UNMET_HEAT_EUR_MWH * program.expected(program.plant.misses).coefficients
+    best = program.builder.program().minimise(Linear(objective), _GAP, Deadline(_TIME_LIMIT_SECONDS))
+    return program.schedule(best.x)

@@ -7,20 +7,21 @@ import polars as pl
 
 from nightwatt.errors import NoPlanError
 from nightwatt.market_calendar import as_timestamps
-from nightwatt.studies.bid.day import Day
-from nightwatt.studies.bid.ledger import Entry
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.schedule import Schedule
+from nightwatt.plant.state import end_state
+from nightwatt.studies.bid.ledger import SettledDay
+from nightwatt.studies.bid.offers import OfferedSchedule
 from nightwatt.studies.bid.plan import BidPlan
-from nightwatt.studies.bid.schedule import Schedule
-from nightwatt.studies.bid.state import end_state
 from nightwatt.studies.bid.worth import FixedBid
 from nightwatt.studies.figures import risk_figures
 
 
 def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame]:
-    schedule, day, risk = plan.schedule, plan.schedule.day, plan.case.risk
+    schedule, day, risk = plan.offered, plan.offered.fan, plan.case.risk
     figures = risk_figures(plan.outcomes, risk)
     periods = {
-        "start": as_timestamps(day.periods.start),
+        "start": as_timestamps(day.start),
         "hours": day.hours,
         "expected_price_eur_mwh": day.probability @ day.price,
         "expected_heat_load_mw": day.probability @ day.heat_load_mw,
@@ -28,15 +29,19 @@ def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame
         "mean_scenario_sale_mw": fixed.sold_mw if fixed else None,
     }
     costs = {"scenario": day.names, "probability": day.probability, "cost_eur": plan.outcomes.cost}
+    is_ahead = pl.col("start").dt.epoch("s") > day.start[-1]
+    rows = _plant_rows(plan.schedule).with_columns(
+        probability=np.repeat(day.probability, plan.schedule.fan.shape[1])
+    )
     return {
         "risk_metrics": pl.DataFrame(
             [figures | {"chosen": True, "confidence_level": risk.level, "gap": plan.gap}]
         ),
         "cost_distributions": pl.DataFrame({"alternative": "plan"} | costs),
         "bid_periods": pl.DataFrame(periods),
-        "bid_scenarios": _plant_rows(schedule).with_columns(
-            probability=np.repeat(day.probability, len(day.periods))
-        ),
+        "bid_scenarios": rows.filter(~is_ahead),
+        "bid_look_ahead": rows.filter(is_ahead).drop("sold_mw", "imbalance_mw"),
+        "unit_totals": schedule.unit_totals(),
         "bid_schedules": _unit_rows(schedule),
     }
 
@@ -54,7 +59,7 @@ def storage_table(plans: Mapping[float, BidPlan | NoPlanError], own_mwh: float) 
     )
 
 
-def settlement_tables(entries: Sequence[Entry]) -> dict[str, pl.DataFrame]:
+def settlement_tables(entries: Sequence[SettledDay]) -> dict[str, pl.DataFrame]:
     if not entries:
         return {}
     return {
@@ -69,6 +74,9 @@ def settlement_tables(entries: Sequence[Entry]) -> dict[str, pl.DataFrame]:
             )
             for entry in entries
         ),
+        "settled_unit_totals": pl.concat(
+            entry.settlement.schedule.unit_totals().with_columns(delivery_day=entry.day) for entry in entries
+        ),
         "settled_schedules": pl.concat(
             _unit_rows(entry.settlement.schedule).select(pl.exclude("scenario"), delivery_day=entry.day)
             for entry in entries
@@ -76,7 +84,7 @@ def settlement_tables(entries: Sequence[Entry]) -> dict[str, pl.DataFrame]:
     }
 
 
-def account(entry: Entry) -> dict[str, object]:
+def account(entry: SettledDay) -> dict[str, object]:
     settlement, schedule = entry.settlement, entry.settlement.schedule
     return {
         "delivery_day": entry.day,
@@ -91,16 +99,18 @@ def account(entry: Entry) -> dict[str, object]:
     }
 
 
-def _slots(day: Day) -> pl.DataFrame:
+def _slots(day: Fan) -> pl.DataFrame:
     scenarios, periods = day.shape
-    starts = as_timestamps(np.tile(day.periods.start, scenarios))
-    return pl.DataFrame({"scenario": np.repeat(day.names, periods), "start": starts, "hours": day.hours})
+    starts = as_timestamps(np.tile(day.start, scenarios))
+    return pl.DataFrame(
+        {"scenario": np.repeat(day.names, periods), "start": starts, "hours": np.tile(day.hours, scenarios)}
+    )
 
 
-def _plant_rows(schedule: Schedule) -> pl.DataFrame:
-    return _slots(schedule.day).with_columns(
-        price_eur_mwh=schedule.day.price.ravel(),
-        heat_load_mw=schedule.day.heat_load_mw.ravel(),
+def _plant_rows(schedule: OfferedSchedule) -> pl.DataFrame:
+    return _slots(schedule.fan).with_columns(
+        price_eur_mwh=schedule.fan.price.ravel(),
+        heat_load_mw=schedule.fan.heat_load_mw.ravel(),
         sold_mw=schedule.offer_mw.ravel(),
         output_mw=schedule.output_mw.ravel(),
         imbalance_mw=schedule.imbalance_mw.ravel(),
@@ -110,11 +120,11 @@ def _plant_rows(schedule: Schedule) -> pl.DataFrame:
 
 
 def _unit_rows(schedule: Schedule) -> pl.DataFrame:
-    slots = _slots(schedule.day)
+    slots = _slots(schedule.fan)
     return pl.concat(
         slots.with_columns(
             unit=pl.lit(unit.name),
-            is_on=schedule.on[k].ravel(),
+            is_on=schedule.on[k].ravel() > 0,
             power_mw=schedule.power_mw[k].ravel(),
             heat_mw=schedule.heat_mw[k].ravel(),
             fuel_mw=schedule.fuel_mw[k].ravel(),

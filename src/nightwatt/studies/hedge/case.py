@@ -2,15 +2,16 @@
 
 from typing import Literal
 
+from nightwatt.plant.papers import InlineSite, Site
 from nightwatt.risk import Risk
-from nightwatt.studies.hedge.settings import Futures
-from nightwatt.studies.site.settings import Site
+from nightwatt.studies.hedge.settings import StageFutures
 from nightwatt.studies.study import Case
 
 QUANTITIES = ("power_price", "gas_price", "power_load", "heat_load")
 
 
-class HedgeCase(Site, Case):
+class HedgeCase(Case):
     study: Literal["hedge"] = "hedge"
+    plant: InlineSite = Site()
     risk: Risk = Risk()
-    futures: Futures = Futures()
+    futures: StageFutures = StageFutures()

@@ -7,27 +7,34 @@ from functools import cached_property
 import numpy as np
 from pydantic import Field
 
+from nightwatt.market.book import Book, BookFiles
+from nightwatt.market.contracts import (
+    PRODUCTS,
+    HeatingValue,
+    Limits,
+    Lots,
+    Product,
+    delivers,
+    gas_basis_of,
+    held_mw,
+    traded_per_case_mw,
+)
+from nightwatt.market.curve import pinned
 from nightwatt.market_calendar import Days
-from nightwatt.scenarios.pinning import pin_means
+from nightwatt.plant.papers import Site
 from nightwatt.scenarios.tree import Tree
-from nightwatt.studies.book import Book, BookFiles
 from nightwatt.studies.hedge.settings import (
     TERMS,
     ByTerm,
-    Futures,
-    Lots,
+    StageFutures,
+    StageOffers,
     Term,
-    Terms,
 )
 from nightwatt.studies.night import Night
-from nightwatt.studies.site.dispatch import most_gas_mw
-from nightwatt.studies.site.futures import PRODUCTS, Limits, Product
-from nightwatt.studies.site.market import delivers, held_mw
-from nightwatt.studies.site.positions import HeatingValue, gas_basis_of, traded_per_case_mw
-from nightwatt.studies.site.settings import Site
+from nightwatt.studies.procurement.dispatch import most_gas_mw
 
 
-class NightlyFutures(BookFiles, Terms):
+class DeskFutures(BookFiles, StageOffers):
     """Gas volumes and prices, here and in the files, are on the heating value of the gas source."""
 
     pin_to_quotes: bool = True
@@ -36,7 +43,7 @@ class NightlyFutures(BookFiles, Terms):
 
 @dataclass(frozen=True, eq=False)
 class Desk:
-    settings: NightlyFutures
+    settings: DeskFutures
     night: Night
     weeks: Sequence[Days]
 
@@ -46,7 +53,7 @@ class Desk:
 
     @cached_property
     def book(self) -> Book:
-        return Book(self.settings, self.night, self.horizon)
+        return self.night.book(self.settings, self.horizon)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -59,25 +66,16 @@ class Desk:
         """
         if not self.settings.pin_to_quotes:
             return tree
-        calendar = self.night.calendar
-        is_peak = calendar.is_peak(tree.start)
-        for quantity in ("power_price", "gas_price"):
-            targets = []
-            for (product, days), price in self.book.quotes.items():
-                within = (tree.start >= calendar.midnight(days.first)) & (
-                    tree.start < calendar.midnight(days.end)
-                )
-                rows = within & delivers(product, is_peak)
-                premium = self.settings.of("horizon" if days == self.horizon else "stage", product) or 0.0
-                if (product == "gas") == (quantity == "gas_price") and rows.any():
-                    targets.append((rows, price / (1 + premium * np.sign(price))))
-            tree = pin_means(tree, quantity, targets)
-        return tree
+        means = {}
+        for (product, days), price in self.book.quotes.items():
+            premium = self.settings.of("horizon" if days == self.horizon else "stage", product) or 0.0
+            means[product, days] = price / (1 + premium * np.sign(price))
+        return pinned(tree, means, self.night.calendar)
 
-    def futures(self, site: Site, tree: Tree) -> Futures:
+    def futures(self, site: Site, tree: Tree) -> StageFutures:
         settings = self.settings
         lots = {product: self._in_case(product, settings.lot_mw.of(product)) for product in PRODUCTS}
-        return Futures(
+        return StageFutures(
             horizon=settings.horizon,
             stage=settings.stage,
             settlement=settings.settlement,

@@ -4,6 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from nightwatt.market.contracts import PRODUCTS
+from nightwatt.market.payoffs import Affine, Offer, payoffs_of
 from nightwatt.scenarios.tree import ROOT, Tree
 from nightwatt.solver.highs import Optimum
 from nightwatt.solver.mean_risk import MeanRiskProblem
@@ -11,10 +13,8 @@ from nightwatt.solver.settings import Status
 from nightwatt.studies.hedge.case import HedgeCase
 from nightwatt.studies.hedge.plan import HedgePlan
 from nightwatt.studies.hedge.settings import TERMS
-from nightwatt.studies.site.dispatch import require_heat_capacity
-from nightwatt.studies.site.futures import PRODUCTS
-from nightwatt.studies.site.market import Affine, Offer, open_market
-from nightwatt.studies.site.problem import SiteProblem, best_decisions
+from nightwatt.studies.procurement.dispatch import require_enough_heat
+from nightwatt.studies.procurement.problem import SiteProblem, best_decisions
 
 
 def solve(case: HedgeCase, tree: Tree) -> HedgePlan:
@@ -23,7 +23,7 @@ def solve(case: HedgeCase, tree: Tree) -> HedgePlan:
 
 
 def site_problem(case: HedgeCase, tree: Tree) -> SiteProblem:
-    require_heat_capacity(case, tree, case.calendar)
+    require_enough_heat(case.plant, tree, case.calendar)
     futures = case.futures
     bought_in = {"horizon": np.full(tree.rows, ROOT), "stage": tree.parent[tree.node]}
     offers = [
@@ -32,13 +32,13 @@ def site_problem(case: HedgeCase, tree: Tree) -> SiteProblem:
         for product in PRODUCTS
         if (premium := futures.of(term, product)) is not None
     ]
-    market = open_market(offers, futures.held, futures, tree, case.calendar)
+    market = payoffs_of(offers, futures.held, futures, tree, case.calendar)
     closed = {("stage", product, ROOT) for product in futures.stage_not_today}
     purchases = tuple(
         replace(each, limit_mw=0.0) if (each.term, each.product, each.node) in closed else each
         for each in market.purchases
     )
-    return SiteProblem(case, tree, replace(market, purchases=purchases))
+    return SiteProblem(case.plant, tree, replace(market, purchases=purchases))
 
 
 class Hedger:
@@ -77,7 +77,7 @@ class Hedger:
             gas_mw=with_settled(market.gas_mw),
             payment_eur=with_settled(market.payment_eur),
         )
-        program = self._formulate(SiteProblem(self._case, self._problem.tree, rest))
+        program = self._formulate(SiteProblem(self._case.plant, self._problem.tree, rest))
         later = best_decisions(program, plan.risk.weight, self._case.solver)
         status = later.status if plan.status == Status.OPTIMAL else plan.status
         return self._plan(

@@ -5,21 +5,21 @@ from functools import partial
 from itertools import accumulate
 from math import prod
 from operator import mul
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days, next_four_weeks, next_month
 from nightwatt.models import ModelChoice, ModelSettings
+from nightwatt.plant.papers import InlineSite, Site
 from nightwatt.risk import Risk, RiskWeight
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Name, Settings
 from nightwatt.studies.hedge.analysis import HedgeAssignment
-from nightwatt.studies.hedge.case import QUANTITIES, HedgeCase
-from nightwatt.studies.hedge.desk import Desk, NightlyFutures
-from nightwatt.studies.night import Need, Night, NightlyStudy
-from nightwatt.studies.site.settings import Site
+from nightwatt.studies.hedge.case import HedgeCase
+from nightwatt.studies.hedge.desk import Desk, DeskFutures
+from nightwatt.studies.night import Need, Night, NightlyStudy, needs_of
 
 # About 4 GB while it is solved.
 _MOST_ROWS = 5_000_000
@@ -39,8 +39,14 @@ class Models(Settings):
     heat_load: ModelChoice = ModelSettings(name="noisy_profile")
 
 
-class Scenarios(Settings):
+class HedgedDays(Settings):
     horizon: Literal["next_month", "four_weeks"] = "next_month"
+
+    def delivery(self, as_of: date) -> Days:
+        return (next_month if self.horizon == "next_month" else next_four_weeks)(as_of)
+
+
+class Scenarios(HedgedDays):
     # The first week also carries the days before it, and most of the risk. A sixth week has two days at most.
     branching: tuple[Annotated[int, Field(strict=True, ge=1)], ...] = Field((20, 4, 3, 3, 3, 1), min_length=1)
     period_hours: Literal[1, 2, 4, 12] = 4
@@ -48,25 +54,29 @@ class Scenarios(Settings):
     paths: int = Field(2000, strict=True, ge=2, le=10_000)  # that forward selection chooses from
     fresh_paths: int = Field(2000, strict=True, ge=0, le=20_000)
 
-    def delivery(self, as_of: date) -> Days:
-        return (next_month if self.horizon == "next_month" else next_four_weeks)(as_of)
+    def with_branching(self, factor: int) -> Self:
+        return self.model_copy(update={"branching": (factor,)})
 
 
 class Backtest(Settings):
     day: int = Field(14, strict=True, ge=1, le=28, description="Of the month before, on which it is hedged.")
 
 
-class Nightly(Site, NightlyStudy):
+FRONTIER = 0.0, 0.1, 0.3, 1.0, 3.0, 10.0
+
+
+class Nightly(NightlyStudy):
+    plant: InlineSite = Site()
     series: SeriesNames
     models: Models = Models()
     scenarios: Scenarios = Scenarios()
     risk: Risk = Risk()
-    frontier: tuple[RiskWeight, ...] = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0)
-    futures: NightlyFutures = NightlyFutures()
+    frontier: tuple[RiskWeight, ...] = FRONTIER
+    futures: DeskFutures = DeskFutures()
     backtest: Backtest = Backtest()
 
     def needs(self) -> dict[str, Need]:
-        return {name: Need(getattr(self.series, name), getattr(self.models, name)) for name in QUANTITIES}
+        return needs_of(self.series, self.models)
 
     def contract_files(self) -> dict[str, str]:
         return self.futures.paths
@@ -96,8 +106,8 @@ class Nightly(Site, NightlyStudy):
         case = HedgeCase(
             timezone=night.calendar.timezone,
             peak_days=night.calendar.peak_days,
-            futures=desk.futures(self, tree),
-            **{table: getattr(self, table) for table in (*Site.model_fields, "risk", "solver")},
+            futures=desk.futures(self.plant, tree),
+            **{table: getattr(self, table) for table in ("plant", "risk", "solver")},
         )
         fresh_paths = partial(self._fresh_paths, desk)
         return HedgeAssignment(

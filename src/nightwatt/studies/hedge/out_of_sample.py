@@ -9,13 +9,13 @@ from datetime import timedelta
 
 import numpy as np
 
+from nightwatt.market.contracts import Held, Trading
+from nightwatt.market.payoffs import Payoffs, payoffs_of
 from nightwatt.risk import Outcomes
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.hedge.case import HedgeCase
 from nightwatt.studies.hedge.plan import HedgePlan
-from nightwatt.studies.site.dispatch import Dispatch, Dispatcher
-from nightwatt.studies.site.futures import Held, Trading
-from nightwatt.studies.site.market import Market, open_market
+from nightwatt.studies.procurement.dispatch import Dispatch, Dispatcher
 
 
 def purchases(plan: HedgePlan) -> list[Held]:
@@ -37,7 +37,7 @@ class FreshPaths:
     """One site on paths over whole days."""
 
     def __init__(self, case: HedgeCase, fan: Tree) -> None:
-        self._case, self._fan, self._dispatcher = case, fan, Dispatcher(case, fan)
+        self._case, self._fan, self._dispatcher = case, fan, Dispatcher(case.plant, fan)
 
     def outcomes(self, plan: HedgePlan) -> Outcomes:
         futures = plan.case.futures
@@ -47,13 +47,13 @@ class FreshPaths:
         fan = self._fan
         market = self.market(positions, trading)
         cost = fan.node_hours @ self.dispatch(market).cost_eur_h + market.payment_eur.held
-        return Outcomes(fan.lineage @ cost, fan.probability[fan.leaves])
+        return fan.outcomes(cost)
 
-    def market(self, positions: Sequence[Held], trading: Trading) -> Market:
+    def market(self, positions: Sequence[Held], trading: Trading) -> Payoffs:
         held = [position for position in positions if position.position_mw]
-        return open_market([], held, trading, self._fan, self._case.calendar)
+        return payoffs_of([], held, trading, self._fan, self._case.calendar)
 
-    def dispatch(self, market: Market) -> Dispatch:
+    def dispatch(self, market: Payoffs) -> Dispatch:
         power, gas = market.delivered
-        capacity_mw = np.array([unit.capacity_mw for unit in self._case.unit])
+        capacity_mw = np.array([unit.capacity_mw for unit in self._case.plant.unit])
         return self._dispatcher.dispatch(power.held, gas.held, capacity_mw)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nightwatt.market.orders import Position
 from nightwatt.scenarios.tree import ROOT
 from nightwatt.studies.hedge.case import HedgeCase
-from nightwatt.studies.site.plan import SitePlan
-from nightwatt.studies.site.positions import Position
+from nightwatt.studies.procurement.plan import SitePlan
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,14 +4,11 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
-from nightwatt.settings.base import Number, Positive, Settings
-from nightwatt.studies.site.futures import OR_ONE_FOR_ALL, PRODUCTS, ByProduct, Held, Product, Trading
+from nightwatt.market.contracts import OR_ONE_FOR_ALL, PRODUCTS, Held, Lots, Numbers, Product, Trading
+from nightwatt.settings.base import Settings
 
 Term = Literal["horizon", "stage"]
 TERMS: tuple[Term, ...] = get_args(Term)
-
-Numbers = ByProduct[Number]
-Lots = ByProduct[Positive]
 
 
 class ByTerm(Settings):
@@ -22,14 +19,14 @@ class ByTerm(Settings):
         return (self.horizon if term == "horizon" else self.stage).of(product)
 
 
-class Terms(Trading, ByTerm):
+class StageOffers(Trading, ByTerm):
     """What is on offer, at which risk premia, and how it trades."""
 
     lot_mw: Annotated[Lots, OR_ONE_FOR_ALL] = Lots()
 
 
-class Futures(Terms):
-    quotes: ByTerm = Field(ByTerm(), description="Market prices of today's purchases, in EUR/MWh.")
+class StageFutures(StageOffers):
+    quotes: ByTerm = Field(ByTerm(), description="Payoffs prices of today's purchases, in EUR/MWh.")
     held: tuple[Held, ...] = ()
     stage_not_today: tuple[Product, ...] = Field((), description="Stage products for later nodes only.")
 

@@ -1,24 +1,24 @@
 """The hedge paper's stability test, with each tree's decision also tried on the same fresh paths."""
 
+from typing import Any
+
 import polars as pl
 
-from nightwatt.studies.hedge.hedger import solve
 from nightwatt.studies.hedge.nightly import Nightly
-from nightwatt.studies.hedge.out_of_sample import FreshPaths
+from nightwatt.studies.hedge.on_plant import nightly as on_plant
 from nightwatt.studies.night import Night
 
+HedgeStudy = Nightly | on_plant.Nightly
 
-def independent_optima(study: Nightly, night: Night, branching: int, trees: int) -> pl.DataFrame:
+
+def independent_optima(study: HedgeStudy, night: Night, branching: int, trees: int) -> pl.DataFrame:
     """Rows of the table `stability_tests`."""
-    even = study.model_copy(
-        update={"scenarios": study.scenarios.model_copy(update={"branching": (branching,)})}
-    )
-    rows, fresh = [], None
+    even = study.model_copy(update={"scenarios": study.scenarios.with_branching(branching)})
+    rows = []
+    fresh: Any = None  # of the plan's own form
     for number in range(1, trees + 1):
         assignment = even.assign(night, purpose=f"stability {branching} {number}")
-        plan = solve(assignment.case, assignment.tree)
-        if fresh is None and (paths := assignment.fresh_paths()) is not None:
-            fresh = FreshPaths(assignment.case, paths)
+        plan, fresh = assignment.plan(), fresh or assignment.fresh()
         rows.append(
             {
                 "branching": branching,

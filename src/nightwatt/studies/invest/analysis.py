@@ -7,6 +7,8 @@ from itertools import product
 
 import polars as pl
 
+from nightwatt.market.contracts import HeatingValue
+from nightwatt.market.orders import Ticket, orders, positions_table
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.figures import cost_distribution, risk_figures
 from nightwatt.studies.invest.case import InvestCase, NodePremia
@@ -14,8 +16,7 @@ from nightwatt.studies.invest.investor import Investor, solve
 from nightwatt.studies.invest.plan import InvestPlan
 from nightwatt.studies.invest.scenarios import LongTermOutlook
 from nightwatt.studies.night import Assignment, Decision
-from nightwatt.studies.site.dispatch import can_meet_heat
-from nightwatt.studies.site.positions import HeatingValue, Ticket, orders, positions_table
+from nightwatt.studies.procurement.dispatch import can_meet_heat
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,18 @@ class Allowed:
         """Units that stand already are left as they are."""
         units = tuple(
             unit if unit.built or self.heat_recovery else unit.model_copy(update={"heat_ratio": 0.0})
-            for unit in case.unit
+            for unit in case.plant.unit
             if unit.built or self.investment
         )
         premia = case.futures.node
         node = NodePremia(
             base=premia.base if self.power_futures else None, gas=premia.gas if self.gas_futures else None
         )
-        restricted = case.model_copy(
-            update={"unit": units, "futures": case.futures.model_copy(update={"node": node})}
+        site = case.plant.model_copy(update={"unit": units})
+        site = site if can_meet_heat(site, tree) else site.with_enough_boiler()
+        return case.model_copy(
+            update={"plant": site, "futures": case.futures.model_copy(update={"node": node})}
         )
-        return restricted if can_meet_heat(restricted, tree) else restricted.with_enough_boiler()
 
 
 _ALL = Allowed()
@@ -74,7 +76,7 @@ class InvestAssignment(Assignment):
             "investments": pl.DataFrame(
                 row
                 | {"seeds_built_share": sum(unit.built or unit.name in each for each in choices) / self.seeds}
-                for unit, row in zip(self.case.unit, plan.investments, strict=True)
+                for unit, row in zip(self.case.plant.unit, plan.investments, strict=True)
             ),
             "positions": positions_table(tickets),
             "risk_metrics": pl.DataFrame(map(self._figures, frontier)).with_columns(

@@ -6,11 +6,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nightwatt.arrays import Floats
+from nightwatt.market.contracts import Trading
 from nightwatt.market_calendar import YEAR_HOURS
+from nightwatt.plant.papers import Site, SiteUnit
 from nightwatt.risk import Risk
 from nightwatt.settings.base import NonNegative, Number, Positive, Settings
-from nightwatt.studies.site.futures import Trading
-from nightwatt.studies.site.settings import Site, Unit
+from nightwatt.settings.inline import Inline
 from nightwatt.studies.study import Case
 
 COLUMNS = ("path", "power_price", "gas_price", "power_load", "heat_load")
@@ -33,7 +34,7 @@ class Finance(Settings):
         return float(np.log1p(self.discount_rate))
 
 
-class Candidate(Unit):
+class Candidate(SiteUnit):
     capex: NonNegative | None = None
     lifetime_years: Positive | None = None
     built: bool = False  # it stands already, and its capex is sunk
@@ -50,27 +51,29 @@ class NodePremia(Settings):
     gas: Number | None = None
 
 
-class Futures(Trading):
+class NodeFutures(Trading):
     node: NodePremia = NodePremia()
 
 
-class Prospect(Site):
-    """The tables that a case file and the project file share."""
-
+class SiteWithCandidates(Site):
     unit: tuple[Candidate, ...] = ()
+
+
+InlineCandidates = Annotated[SiteWithCandidates, Inline(SiteWithCandidates)]
+
+
+class InvestCase(Case):
+    study: Literal["invest"] = "invest"
+    plant: InlineCandidates = SiteWithCandidates()
     risk: Risk = Risk()
     finance: Finance = Finance()
-    futures: Futures = Futures()
-
-
-class InvestCase(Prospect, Case):
-    study: Literal["invest"] = "invest"
+    futures: NodeFutures = NodeFutures()
 
     def build_eur(self, horizon_years: float) -> dict[str, float]:
         """What each candidate costs today."""
         return {
             unit.name: (unit.capex or 0)
             * self.finance.share_within(horizon_years, unit.lifetime_years or horizon_years)
-            for unit in self.unit
+            for unit in self.plant.unit
             if not unit.built
         }

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from nightwatt.market.payoffs import Offer, payoffs_of
 from nightwatt.market_calendar import HOUR, YEAR_HOURS
 from nightwatt.scenarios.tree import Tree
 from nightwatt.solver.mean_risk import MeanRiskProblem
 from nightwatt.studies.invest.case import InvestCase
 from nightwatt.studies.invest.plan import InvestPlan
-from nightwatt.studies.site.dispatch import require_heat_capacity
-from nightwatt.studies.site.market import Offer, open_market
-from nightwatt.studies.site.problem import SiteProblem, best_decisions
+from nightwatt.studies.procurement.dispatch import require_enough_heat
+from nightwatt.studies.procurement.problem import SiteProblem, best_decisions
 
 
 def solve(case: InvestCase, tree: Tree) -> InvestPlan:
@@ -20,7 +20,7 @@ class Investor:
     """One case on one tree. Each further risk weight starts from the solution before."""
 
     def __init__(self, case: InvestCase, tree: Tree) -> None:
-        require_heat_capacity(case, tree, case.calendar)
+        require_enough_heat(case.plant, tree, case.calendar)
         today = tree.start.min()
         node_start = tree.start[np.searchsorted(tree.node, tree.node)]
         # Futures are paid at their node's start, and a period's costs at its end.
@@ -31,9 +31,9 @@ class Investor:
             for product in ("base", "gas")
             if (premium := getattr(case.futures.node, product)) is not None
         ]
-        market = open_market(offers, [], case.futures, tree, case.calendar, (on_futures, on_period))
+        market = payoffs_of(offers, [], case.futures, tree, case.calendar, (on_futures, on_period))
         build_eur = case.build_eur(horizon_years=(tree.end.max() - today) / HOUR / YEAR_HOURS)
-        self._case, self._problem = case, SiteProblem(case, tree, market, on_period, build_eur)
+        self._case, self._problem = case, SiteProblem(case.plant, tree, market, on_period, build_eur)
         self._program = self._formulate()
 
     def optimum(self, weight: float) -> InvestPlan:

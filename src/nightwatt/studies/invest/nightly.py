@@ -6,16 +6,22 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nightwatt.arrays import Floats
-from nightwatt.risk import RiskWeight
+from nightwatt.market.contracts import gas_basis_of, traded_per_case_mw
+from nightwatt.risk import Risk, RiskWeight
 from nightwatt.settings.base import Name, NonNegative, Settings
 from nightwatt.studies.invest.analysis import InvestAssignment
 from nightwatt.studies.invest.calibration import Calibration, Prices
-from nightwatt.studies.invest.case import InvestCase, Prospect
+from nightwatt.studies.invest.case import (
+    Finance,
+    InlineCandidates,
+    InvestCase,
+    NodeFutures,
+    SiteWithCandidates,
+)
 from nightwatt.studies.invest.lattice import count_nodes
 from nightwatt.studies.invest.scenarios import LongTermOutlook
 from nightwatt.studies.invest.seasons import Seasons
 from nightwatt.studies.night import Need, Night, NightlyStudy
-from nightwatt.studies.site.positions import gas_basis_of, traded_per_case_mw
 
 # Measured with six candidates, while a tree is solved.
 _BYTES_PER_ROW = 3000
@@ -56,7 +62,11 @@ class Scenarios(Settings):
         return self
 
 
-class Nightly(Prospect, NightlyStudy):
+class Nightly(NightlyStudy):
+    plant: InlineCandidates = SiteWithCandidates()
+    risk: Risk = Risk()
+    finance: Finance = Finance()
+    futures: NodeFutures = NodeFutures()
     series: SeriesNames = SeriesNames()
     prices: Prices = Prices()
     loads: Loads = Loads()
@@ -111,7 +121,7 @@ class Nightly(Prospect, NightlyStudy):
         basis, limits = gas_basis_of(night.series), self.futures.max_position_mw
         if limits.gas is not None:
             limits = limits.model_copy(update={"gas": limits.gas / traded_per_case_mw("gas", basis)})
-        tables = {table: getattr(self, table) for table in (*Prospect.model_fields, "solver")}
+        tables = {table: getattr(self, table) for table in ("plant", "risk", "finance", "solver")}
         tables["futures"] = self.futures.model_copy(update={"max_position_mw": limits})
         case = InvestCase(timezone=calendar.timezone, peak_days=calendar.peak_days, **tables)
         return InvestAssignment(

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from nightwatt.market.orders import Position
 from nightwatt.scenarios.tree import ROOT
 from nightwatt.studies.invest.case import InvestCase
-from nightwatt.studies.site.plan import SitePlan
-from nightwatt.studies.site.positions import Position
+from nightwatt.studies.procurement.plan import SitePlan
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +17,7 @@ class InvestPlan(SitePlan):
 
     @property
     def new_capacity_mw(self) -> float:
-        return sum(unit.capacity_mw for unit in self.case.unit if unit.name in self.to_build)
+        return sum(unit.capacity_mw for unit in self.case.plant.unit if unit.name in self.to_build)
 
     @property
     def positions(self) -> list[tuple[str, Position]]:
@@ -44,7 +44,7 @@ class InvestPlan(SitePlan):
                 "capacity_mw": unit.capacity_mw,
                 "cost_eur": self.build_eur.get(unit.name, 0.0),
             }
-            for unit in self.case.unit
+            for unit in self.case.plant.unit
         ]
 
     def as_json(self) -> dict[str, object]:
@@ -54,7 +54,7 @@ class InvestPlan(SitePlan):
     def describe_building(self) -> str:
         if not self.to_build:
             return "Build nothing."
-        capex = sum(unit.capex or 0 for unit in self.case.unit if unit.name in self.to_build)
+        capex = sum(unit.capex or 0 for unit in self.case.plant.unit if unit.name in self.to_build)
         units = " and ".join(self.to_build)
         return f"Build {units}: {self.new_capacity_mw:g} MW, for a capex of {capex:,.0f} EUR."
 

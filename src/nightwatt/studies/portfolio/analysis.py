@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from nightwatt.market.orders import Ticket, positions_table
 from nightwatt.market_calendar import as_timestamps
 from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.figures import (
@@ -21,7 +22,6 @@ from nightwatt.studies.portfolio.plan import PortfolioPlan
 from nightwatt.studies.portfolio.planner import Planner, best_of, planners, problems
 from nightwatt.studies.portfolio.sample import Books, Sample
 from nightwatt.studies.portfolio.years import YearAhead
-from nightwatt.studies.site.positions import Ticket, positions_table
 
 # Half of the exchange's tick, in EUR/MWh.
 _SAME_PRICE = 0.005

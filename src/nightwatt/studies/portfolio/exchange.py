@@ -12,11 +12,10 @@ from scipy import sparse
 
 from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.errors import InputError
+from nightwatt.market.contracts import Product, delivers, held_mw
 from nightwatt.scenarios.tree import ROOT
 from nightwatt.studies.portfolio.settings import Futures, Listed, Target
 from nightwatt.studies.portfolio.timeline import NONE, Timeline
-from nightwatt.studies.site.futures import Product
-from nightwatt.studies.site.market import delivers, held_mw
 
 LISTED: tuple[Listed, ...] = ("base", "peak")
 _IN_BASE_AND_PEAK = {"base": (1, 0), "peak": (0, 1), "offpeak": (1, -1)}

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import field_validator
 
 from nightwatt.arrays import Floats
+from nightwatt.market.book import Book, BookFiles
 from nightwatt.models import ModelChoice, ModelSettings
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
 from nightwatt.risk import RiskWeight
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Name, Settings
-from nightwatt.studies.book import Book, BookFiles
 from nightwatt.studies.night import Need, Night, NightlyStudy
 from nightwatt.studies.portfolio.analysis import PortfolioAssignment
 from nightwatt.studies.portfolio.case import QUANTITIES, PortfolioCase
@@ -71,7 +71,7 @@ class Nightly(Utility, NightlyStudy):
         return self.futures.paths if self.futures else {}
 
     def assign(self, night: Night) -> PortfolioAssignment:
-        book = Book(self.futures or BookFiles(), night, self.scenarios.horizon(night.as_of))
+        book = night.book(self.futures or BookFiles(), self.scenarios.horizon(night.as_of))
         quotes = {delivery: price for delivery, price in book.quotes.items() if delivery[0] != "gas"}
         years = YearAhead(self.scenarios, self._outlook(night), night.as_of, quotes, self._heat_cap_mw(night))
         paths, notes = years.sample()

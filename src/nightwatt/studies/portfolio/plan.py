@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from nightwatt.market.orders import Position
 from nightwatt.market_calendar import as_timestamps
 from nightwatt.scenarios.tree import ROOT
 from nightwatt.solver.mean_risk import relative_gap
 from nightwatt.solver.settings import Status
 from nightwatt.studies.portfolio.measures import MEASURES, Measure, MonthEnds, MultiperiodRisk
 from nightwatt.studies.portfolio.problem import Decisions, Problem
-from nightwatt.studies.site.positions import Position
 
 
 @dataclass(frozen=True, eq=False)

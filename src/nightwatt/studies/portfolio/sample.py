@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from nightwatt.arrays import Floats, Ints
+from nightwatt.market.contracts import held_mw
 from nightwatt.scenarios.tree import ROOT
 from nightwatt.studies.portfolio.ledger import net_cost_eur_h
 from nightwatt.studies.portfolio.measures import MonthEnds
@@ -21,7 +22,6 @@ from nightwatt.studies.portfolio.problem import Operation, Problem
 from nightwatt.studies.portfolio.region import Region
 from nightwatt.studies.portfolio.settings import Chp
 from nightwatt.studies.portfolio.timeline import Timeline
-from nightwatt.studies.site.market import held_mw
 
 # The mean prices of this many hours before a month's end tell what later months will cost.
 _TELLING_HOURS = (7 * 24, 30 * 24, 90 * 24)

@@ -6,10 +6,10 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from nightwatt.arrays import Bools, Floats
+from nightwatt.market.contracts import Held
 from nightwatt.settings.base import NonNegative, Number, Settings, Share
 from nightwatt.studies.portfolio.measures import MultiperiodRisk
 from nightwatt.studies.portfolio.region import Limits, Region
-from nightwatt.studies.site.futures import Held
 
 Listed = Literal["base", "peak"]
 

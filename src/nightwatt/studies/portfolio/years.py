@@ -14,18 +14,17 @@ import numpy as np
 from pydantic import Field
 
 from nightwatt.arrays import Bools, Floats
+from nightwatt.market.contracts import Product, delivers
+from nightwatt.market.curve import pin_means
 from nightwatt.market_calendar import Days, Periods, next_month
 from nightwatt.models.outlook import Outlook
 from nightwatt.scenarios.matching import match_moments
-from nightwatt.scenarios.pinning import pin_means
 from nightwatt.scenarios.reduction import Reduced, forward_tree
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Settings
 from nightwatt.studies.portfolio.exchange import LISTED
 from nightwatt.studies.portfolio.timeline import months_of
-from nightwatt.studies.site.futures import Product
-from nightwatt.studies.site.market import delivers
 
 Prices = Mapping[tuple[Product, Days], float]  # of deliveries, in EUR/MWh
 

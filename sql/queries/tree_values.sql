@@ -1,0 +1,1 @@
+SELECT quantity, value FROM tree_values WHERE tree_id = $tree_id ORDER BY rowid;

@@ -1,0 +1,126 @@
+"""The site of the hedge and invest papers, as a plant.
+
+Gas prices, efficiencies and emissions are on the lower heating value.
+"""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from nightwatt.errors import InputError
+from nightwatt.plant.settings import Fuel, Grid, Plant, Storage, Unit
+from nightwatt.settings.base import Name, NonNegative, Number, Positive, Settings, Share
+from nightwatt.settings.inline import Inline
+
+# A condensing boiler passes 1 on the lower heating value.
+Efficiency = Annotated[Positive, Field(le=1.12)]
+
+
+class Connection(Settings):
+    """The `[site]` table: what passing the meters costs and emits."""
+
+    export_share: Share = 0.0
+    import_fee: NonNegative = 0.0
+    gas_fee: NonNegative = 0.0
+    carbon_price: NonNegative = 0.0
+    gas_emissions: NonNegative = 0.2
+    # These two are reported with, and decide nothing. The defaults are those of a combined-cycle gas plant.
+    grid_efficiency: Efficiency = 0.53
+    grid_emissions: NonNegative = 0.38
+
+    @property
+    def gas_surcharge(self) -> float:
+        """EUR per MWh burnt, however the gas was bought."""
+        return self.gas_fee + self.carbon_price * self.gas_emissions
+
+
+class Boiler(Settings):
+    efficiency: Efficiency = 0.9
+    capacity_mw: NonNegative | None = None
+
+
+class SiteUnit(Settings):
+    name: Name
+    capacity_mw: NonNegative
+    efficiency: Annotated[Positive, Field(le=1)]
+    heat_ratio: NonNegative = 0.0
+    om_cost: Number = 0.0
+
+    def as_unit(self) -> Unit:
+        return Unit(
+            name=self.name,
+            kind="gas_turbine",
+            fuel="gas",
+            om_cost=self.om_cost,
+            power_min_mw=0.0,
+            power_max_mw=self.capacity_mw,
+            power_to_heat_ratio=1 / (self.heat_ratio or 1),
+            heat_max_mw=None if self.heat_ratio else 0.0,
+            fuel_per_power=1 / self.efficiency,
+        )
+
+
+class Site(Settings):
+    site: Connection = Connection()
+    boiler: Boiler = Boiler()
+    unit: tuple[SiteUnit, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        names = [unit.name for unit in self.unit]
+        if repeated := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two units are named '{repeated[0]}'; give each its own name")
+        return self
+
+    def with_enough_boiler(self) -> Self:
+        """For comparisons: a site without its units would have a boiler that carries the whole load."""
+        return self.model_copy(update={"boiler": self.boiler.model_copy(update={"capacity_mw": None})})
+
+    @property
+    def recoverable_heat_mw(self) -> float:
+        return sum(unit.heat_ratio * unit.capacity_mw for unit in self.unit)
+
+    def as_plant(self, peak_heat_mw: float) -> Plant:
+        """Its gas costs only the surcharge, since the site buys the gas itself."""
+        site, capacity_mw = self.site, self.boiler.capacity_mw
+        boiler = Unit(
+            name="".join(unit.name for unit in self.unit) + " boiler",  # unlike every unit's
+            kind="boiler",
+            fuel="gas",
+            heat_max_mw=peak_heat_mw if capacity_mw is None else capacity_mw,
+            efficiency=self.boiler.efficiency,
+        )
+        return Plant(
+            fuel={
+                "gas": Fuel(price=site.gas_fee, emissions=site.gas_emissions, carbon_price=site.carbon_price)
+            },
+            unit=(*(unit.as_unit() for unit in self.unit), boiler),
+            storage=Storage(heat_dump=True),
+            grid=Grid(load="power_load", import_fee=site.import_fee, export_share=site.export_share),
+        )
+
+
+InlineSite = Annotated[Site, Inline(Site)]
+
+
+def is_in_plant_form(table: Mapping[str, Any]) -> bool:
+    """Whether a case's units have a `kind`. One that has tables of both forms is refused."""
+    units = table.get("unit")
+    units = [unit for unit in units if isinstance(unit, dict)] if isinstance(units, list) else []
+    if not any("kind" in unit for unit in units):
+        return False
+    for key, instead in _ONLY_IN_THE_PAPERS.items():
+        if key in table:
+            raise InputError(f"{key}: is for units without a kind, and these have one; use {instead}")
+    for number, unit in enumerate(units, start=1):
+        if "kind" not in unit:
+            raise InputError(f"unit[{number}].kind: is missing; if one unit has a kind, all need one")
+    return True
+
+
+_ONLY_IN_THE_PAPERS = {
+    "site": "the tables fuel and grid",
+    "boiler": 'a unit of kind "boiler"',
+    "chp": "units alone",
+}

@@ -1,0 +1,168 @@
+"""What a unit can do while it is on, in one form for all kinds.
+
+    a*P + b*Q <= c              for each of its limits
+    P = power_per_heat * Q      unless power is free of heat
+    fuel = fuel_per_power * P + fuel_per_heat * Q + fuel_when_on
+
+`model.py` writes the same regions out kind by kind. Arrays are scenarios by periods.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from nightwatt.arrays import Bools, Floats
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.settings import Plant, Unit
+
+_HAIR_MW = 1e-9
+
+
+class Range(NamedTuple):
+    least: Floats
+    most: Floats
+
+
+class Limit(NamedTuple):
+    """`power * P + heat * Q <= on * u`."""
+
+    power: float
+    heat: float
+    on: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    power_mw: Range
+    heat_mw: Range
+    power_per_heat: Floats | None
+    limits: tuple[Limit, ...]
+    fuel_per_power: float
+    fuel_per_heat: Floats | float
+    fuel_when_on_mw: float
+    is_out: Bools  # an outage: its availability leaves it no output
+
+    @property
+    def is_empty(self) -> Bools:
+        power, heat = self.power_mw, self.heat_mw
+        return (power.least > power.most + _HAIR_MW) | (heat.least > heat.most + _HAIR_MW)
+
+    @property
+    def can_run(self) -> Bools:
+        return ~(self.is_out | self.is_empty)
+
+    @property
+    def most_heat_mw(self) -> Floats:
+        return np.where(self.can_run, self.heat_mw.most, 0.0)
+
+    @property
+    def net_mw(self) -> Range:
+        """Its power, on or off."""
+        least, most = (np.where(self.can_run, edge, 0.0) for edge in self.power_mw)
+        return Range(np.minimum(least, 0), np.maximum(most, 0))
+
+    @property
+    def has_minimum(self) -> bool:
+        return any((limit.on < 0).any() for limit in self.limits)
+
+    def fuel_mw(self, on: Floats | Bools, power_mw: Floats, heat_mw: Floats) -> Floats:
+        return self.fuel_per_power * power_mw + self.fuel_per_heat * heat_mw + self.fuel_when_on_mw * on
+
+
+def region_of(unit: Unit, fan: Fan) -> Region:
+    shape_of, availability = _generator if unit.generates else _heater, fan.values(unit.availability)
+    region = shape_of(unit, fan, availability)
+    # One that is empty at full availability is mistyped, and no outage.
+    is_sound = ~shape_of(unit, fan, np.ones(1)).is_empty
+    return replace(region, is_out=(availability <= 0) | (region.is_empty & is_sound))
+
+
+def _heater(unit: Unit, fan: Fan, availability: Floats) -> Region:
+    assert unit.efficiency and unit.heat_max_mw is not None
+    fuel_per_heat = 1 / fan.values(unit.efficiency)
+    power_per_heat = -fuel_per_heat if unit.kind == "power_to_heat" else np.zeros(fan.shape)
+    heat = Range(np.full_like(availability, unit.heat_min_mw), unit.heat_max_mw * availability)
+    power = Range(power_per_heat * heat.most, power_per_heat * heat.least)
+    return Region(
+        power, heat, power_per_heat, _within(heat, heat=1), 0.0, fuel_per_heat, 0.0, availability <= 0
+    )
+
+
+def _generator(unit: Unit, fan: Fan, availability: Floats) -> Region:
+    a, b, r = unit.fuel_per_power, unit.fuel_per_heat or 0.0, unit.power_to_heat_ratio
+    assert a and r and unit.power_min_mw is not None and unit.power_max_mw is not None
+    rest = a, b, unit.fuel_when_on_mw or 0.0, availability <= 0
+    # The power that a MW of extracted steam would have made.
+    lost = b / a if unit.kind == "extraction" else 0.0
+    ones = np.ones_like(availability)
+    condensing = Range(unit.power_min_mw * (1 + lost / r) * ones, unit.power_max_mw * availability)
+    most_heat = min(unit.power_max_mw / (r + lost), np.inf if unit.heat_max_mw is None else unit.heat_max_mw)
+    heat = Range(unit.heat_min_mw * ones, most_heat * availability)
+    if unit.kind == "backpressure":
+        heat = Range(np.maximum(heat.least, condensing.least / r), heat.most)
+        return Region(Range(r * heat.least, r * heat.most), heat, r * ones, _within(heat, heat=1), *rest)
+    power = Range(
+        np.maximum(max(unit.power_min_mw, r * unit.heat_min_mw), condensing.least - lost * heat.most),
+        np.where(condensing.least <= condensing.most + _HAIR_MW, condensing.most - lost * heat.least, -1.0),
+    )
+    limits = *_within(condensing, power=1, heat=lost), *_within(heat, heat=1), Limit(-1, r, 0 * ones)
+    return Region(power, heat, None, limits, *rest)
+
+
+def _within(span: Range, power: float = 0, heat: float = 0) -> tuple[Limit, ...]:
+    upper = Limit(power, heat, span.most)
+    return (upper, Limit(-power, -heat, -span.least)) if span.least.any() else (upper,)
+
+
+def grid_limits_mw(plant: Plant) -> tuple[float, float]:
+    """Of the net sale."""
+    bought, sold = plant.grid.import_max_mw, plant.grid.export_max_mw
+    return -np.inf if bought is None else -bought, np.inf if sold is None else sold
+
+
+def net_range(plant: Plant, fan: Fan) -> Range:
+    """By period: the least and the most that the plant can sell in any scenario, within its connection."""
+    least = most = -fan.values(plant.grid.load)
+    for unit in plant.unit:
+        own = region_of(unit, fan).net_mw
+        least, most = least + own.least, most + own.most
+    return Range(*(np.clip(edge, *grid_limits_mw(plant)) for edge in (least.min(axis=0), most.max(axis=0))))
+
+
+class Span(NamedTuple):
+    least: float
+    most: float
+
+
+def net_outputs(plant: Plant, fan: Fan) -> list[list[Span]]:
+    """By period: the net sales that some commitment allows, as rising spans with gaps between them."""
+    load, regions = fan.values(plant.grid.load), [region_of(unit, fan) for unit in plant.unit]
+    least = [np.where(each.can_run, each.power_mw.least, np.inf).min(axis=0) for each in regions]
+    most = [np.where(each.can_run, each.power_mw.most, -np.inf).max(axis=0) for each in regions]
+    outputs = []
+    for t in range(fan.shape[1]):
+        spans = [Span(0.0 - float(load[:, t].max()), 0.0 - float(load[:, t].min()))]
+        for low, high in ((float(a[t]), float(b[t])) for a, b in zip(least, most, strict=True)):
+            if np.isfinite(low):
+                spans = _merged([*spans, *(Span(span.least + low, span.most + high) for span in spans)])
+        outputs.append(_connected(spans, *grid_limits_mw(plant)))
+    return outputs
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    first, *rest = sorted(spans)
+    merged = [first]
+    for span in rest:
+        if span.least <= merged[-1].most:
+            merged[-1] = Span(merged[-1].least, max(merged[-1].most, span.most))
+        else:
+            merged.append(span)
+    return merged
+
+
+def _connected(spans: list[Span], least: float, most: float) -> list[Span]:
+    """What the connection lets through; or its nearer limit, if nothing."""
+    within = [Span(max(span.least, least), min(span.most, most)) for span in spans]
+    nearest = min(max(spans[0].least, least), most)
+    return [span for span in within if span.least <= span.most] or [Span(nearest, nearest)]

@@ -1,0 +1,137 @@
+"""The settings of an investment in a named plant, and tonight's case from them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import timedelta
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from nightwatt.arrays import Floats
+from nightwatt.market_calendar import Days
+from nightwatt.models.continuation import continued
+from nightwatt.plant.settings import Plant
+from nightwatt.risk import Risk, RiskWeight
+from nightwatt.settings.base import Name, Settings
+from nightwatt.studies.invest.case import Finance
+from nightwatt.studies.invest.on_plant.analysis import PlantInvestAssignment
+from nightwatt.studies.invest.on_plant.case import PlantInvestCase
+from nightwatt.studies.invest.on_plant.past_years import YEAR_DAYS, PastYears
+from nightwatt.studies.invest.on_plant.scenarios import PriceLevels, replayed_tree
+from nightwatt.studies.night import Need, Night, NightlyStudy, plant_role
+from nightwatt.studies.plant_night import on_tree, plant_tonight
+
+# These move with the weather or the season. Any other series of the plant's stays at its last value.
+_REPLAYED_KINDS = ("temperature", "power_load", "heat_load", "ratio", "wind_speed", "generation")
+
+
+class SeriesNames(Settings):
+    power_price: Name
+    heat_load: Name
+    gas_price: Name | None = None
+    temperature: Name | None = None  # for the years in which the heat load was not measured
+
+
+class Scenarios(Settings):
+    count: int = Field(12, strict=True, ge=1, le=200)
+    past_years: int = Field(5, strict=True, ge=1, le=30)  # at the most
+    period_hours: Literal[1, 2, 4] = 2
+
+
+class Nightly(NightlyStudy):
+    plant: Plant
+    series: SeriesNames
+    prices: PriceLevels = PriceLevels()
+    scenarios: Scenarios = Scenarios()
+    risk: Risk = Risk()
+    finance: Finance = Finance()
+    frontier: tuple[RiskWeight, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_candidates_with_a_life(self) -> Self:
+        if not (candidates := self.plant.candidates()):
+            raise ValueError("plant: it has no candidate; give a unit or storage.extension a capex")
+        for name, candidate in candidates.items():
+            if candidate.lifetime_years is None:
+                raise ValueError(
+                    f"plant: the candidate '{name}' needs lifetime_years, over which it is to pay"
+                )
+        return self
+
+    def needs(self) -> dict[str, Need]:
+        return {}
+
+    def also_observes(self) -> dict[str, str]:
+        return self.series.model_dump(exclude_none=True)
+
+    def assign(self, night: Night) -> PlantInvestAssignment:
+        scenarios, calendar, seen = self.scenarios, night.calendar, night.observed
+        ahead = Days.of(night.as_of + timedelta(days=1), YEAR_DAYS)
+        past = PastYears(
+            ahead, scenarios.past_years, seen["power_price"], seen["heat_load"], seen.get("temperature")
+        )
+        years = self._years(night, past)
+        tree = replayed_tree(
+            years, self.prices, scenarios.count, ahead, scenarios.period_hours, calendar, night.outlook.seed
+        )
+        replayed = {name: tree[role] for name in self.plant.series() if (role := plant_role(name)) in years}
+        drawn: dict[str, Floats] = {
+            name: tree[name] for name in ("power_price", "gas_price", "heat_load") if name in years
+        }
+
+        plant = plant_tonight(self.plant, night).with_storage(final_mwh=None)
+        lasting = tuple(outage for outage in plant.outage if outage.end is None)
+        resolved = on_tree(
+            plant.model_copy(update={"outage": lasting}), night, replace(tree, quantities=drawn), replayed
+        )
+        case = PlantInvestCase(
+            timezone=calendar.timezone,
+            peak_days=calendar.peak_days,
+            plant=resolved.plant,
+            **{table: getattr(self, table) for table in ("risk", "finance", "solver")},
+        )
+        notes = (
+            *resolved.notes,
+            *(f"The plant's series '{name}' is as it was in the past years." for name in replayed),
+            *["Outages that have an end are left out, since they would count in every year."]
+            * (lasting != plant.outage),
+        )
+        basis = tuple(self._basis(past, years))
+        return PlantInvestAssignment(case, resolved.tree, notes, self.frontier, basis, alerts=resolved.alerts)
+
+    def _years(self, night: Night, past: PastYears) -> dict[str, Floats]:
+        """By quantity, and by the roles of the plant's own series."""
+        seen, own = night.observed, self.series.model_dump(exclude={"temperature"}).values()
+        roles = [plant_role(name) for name in self.plant.series() if name not in own]
+        wanted = ["power_price", "gas_price", *(role for role in roles if seen[role].kind in _REPLAYED_KINDS)]
+        tables = {role: past.replayed(seen[role]) for role in wanted if role in seen}
+        years = {role: table for role, table in tables.items() if table is not None}
+        if "gas_price" in seen and "gas_price" not in years:
+            level = (
+                self.prices.gas_eur_mwh
+                or continued(seen["gas_price"], night.calendar.periods(past.ahead, 24)).values[-1]
+            )
+            years["gas_price"] = np.full_like(years["power_price"], level)
+        return years | {"heat_load": past.heat_load_mw()}
+
+    def _basis(self, past: PastYears, years: dict[str, Floats]) -> Iterator[str]:
+        """What a reader of the figures must know."""
+        prices, spans = self.prices, past.spans
+        levels = [
+            f"{name} at {prices.level_of(quantity, years[quantity]):.0f} EUR/MWh ± {spread:.0%}"
+            for name, quantity, spread in (
+                ("power", "power_price", prices.power_spread),
+                ("gas", "gas_price", prices.gas_spread),
+            )
+            if quantity in years
+        ]
+        yield (
+            f"The scenarios are {len(spans)} past year{'s' * (len(spans) > 1)} from {spans[0].first} to "
+            f"{spans[-1].last}, with {' and '.join(levels)}. Each stands for all of a candidate's life."
+        )
+        yield from past.notes
+        yield (
+            "The candidates' costs and those price levels are assumptions from the settings. The plant runs "
+            "with foresight and without starts or minimum loads, which flatters a store."
+        )

@@ -1,1 +1,0 @@
-"""A site with loads, a boiler and units: its settings, its cost per hour and its energy balance."""
