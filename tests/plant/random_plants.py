@@ -95,7 +95,7 @@ class Draw:
         return self.filled(tree_of(*rows))
 
     def filled(self, tree):
-        """With random values in every column that a plant may name. An outage is the same in all scenarios."""
+        """With random values in each column that a plant may name. All scenarios share the outage."""
         rng, rows = self.rng, tree.rows
         period = np.searchsorted(tree.periods.start, tree.start)
         columns = {
