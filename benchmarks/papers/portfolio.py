@@ -106,12 +106,12 @@ def _at_fair_rates(case: PortfolioCase, tree: Tree) -> PortfolioCase:
 
 
 def _figures(plan: PortfolioPlan) -> Figures:
-    cash_keur, exchange = -plan.cash.cost / 1000, plan.problem.exchange
+    cash_keur, futures = -plan.cash.cost / 1000, plan.problem.futures
     spreads = np.ptp(cash_keur, axis=0)
     return {
         "value": plan.objective / (1 + plan.risk.weight) / 1000,
-        "contract_gwh": plan.problem.tree.expected_hours @ plan.decisions.operation.contract_mw / 1000,
-        "futures_gwh": np.abs(plan.decisions.position_mw).mean(axis=0) @ exchange.hours / 1000,
+        "contract_gwh": plan.problem.tree.expected_hours @ plan.decisions.sourcing.contract_mw / 1000,
+        "futures_gwh": np.abs(plan.decisions.position_mw).mean(axis=0) @ futures.hours / 1000,
         "last": spreads[-1],
         "widest": spreads.max(),
         "usual": spreads.mean(),

@@ -90,8 +90,8 @@ def test_the_tree_holds_decided_positions_to_delivery(method):
     utility = case(risk=SAFEST, futures={"fee": 0.1}, solver={"method": method})
     books = books_of(utility, load_swing=1)
     plan = solve(with_positions(utility, {"none": books}, np.inf), random_tree(1))
-    exchange, held_mw = plan.problem.exchange, plan.decisions.position_mw
-    assert held_mw == pytest.approx(exchange.is_open * best_positions_mw(books, np.inf), abs=1e-6)
+    futures, held_mw = plan.problem.futures, plan.decisions.position_mw
+    assert held_mw == pytest.approx(futures.is_open * best_positions_mw(books, np.inf), abs=1e-6)
     assert plan.gap < 1e-6
 
 

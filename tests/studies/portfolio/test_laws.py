@@ -86,8 +86,8 @@ def test_both_methods_reach_the_same_optimum_and_the_books_confirm_it(seed):
     assert max(fast.gap, plain.gap) < 1e-6
     if tables["risk"]["weight"] == "inf":
         assert fast.cash.terminal.mean == pytest.approx(plain.cash.terminal.mean, rel=1e-4)
-    operation = fast.decisions.operation
-    assert (operation.spot_mw + operation.power_mw + operation.contract_mw > tree["power_load"] - 1e-6).all()
+    sourcing = fast.decisions.sourcing
+    assert (sourcing.spot_mw + sourcing.power_mw + sourcing.contract_mw > tree["power_load"] - 1e-6).all()
 
 
 @settings(max_examples=10)
@@ -98,8 +98,8 @@ def test_with_the_decisions_fixed_a_branch_s_future_moves_nothing_before_it(seed
     problem, timeline = plan.problem, plan.problem.timeline
     changed = (tree.node == tree.leaves[-1]) & (timeline.month == 1)
     other = replace(tree, quantities={**tree.quantities, "power_price": tree["power_price"] + 99 * changed})
-    exchange = replace(problem.exchange, timeline=replace(timeline, tree=other))
-    moved = month_end_cash(replace(problem, exchange=exchange), plan.decisions).cost != plan.cash.cost
+    futures = replace(problem.futures, timeline=replace(timeline, tree=other))
+    moved = month_end_cash(replace(problem, futures=futures), plan.decisions).cost != plan.cash.cost
     assert np.argwhere(moved).tolist() == [[len(tree.leaves) - 1, 1]]
 
 
@@ -108,13 +108,13 @@ def test_with_the_decisions_fixed_a_branch_s_future_moves_nothing_before_it(seed
 def test_scenarios_that_look_alike_at_a_gate_fix_the_same_volumes(seed):
     tree = random_tree(seed)
     plan = solve(case(**random_tables(seed)), tree)
-    timeline, operation = plan.problem.timeline, plan.decisions.operation
+    timeline, sourcing = plan.problem.timeline, plan.decisions.sourcing
     paths = np.array([np.flatnonzero(passes[tree.node]) for passes in tree.lineage.toarray()])
     for period, day in enumerate(timeline.day[paths[0]]):
         gate = timeline.noon(date.fromordinal(timeline.days.first.toordinal() + day - 1))
         known = tree.node[paths[:, tree.start[paths[0]] <= gate]]
         alike = (known[:, None] == known[None]).all(axis=2)
-        for mw in (operation.spot_mw[paths[:, period]], operation.contract_mw[paths[:, period]]):
+        for mw in (sourcing.spot_mw[paths[:, period]], sourcing.contract_mw[paths[:, period]]):
             assert np.abs(mw[:, None] - mw)[alike].max() < 1e-9
 
 
@@ -131,7 +131,7 @@ def test_spot_covers_the_higher_load_until_a_gate_has_seen_the_branch(at, blind_
 def test_a_month_s_declaration_cannot_use_what_its_first_day_tells(solver):
     contract = {"share": 0.5, "monthly_band": 0.2, "daily_band": 0.1, "peak_rate": 50.0, "offpeak_rate": 50.0}
     tree = fork("2025-02-01 08:00", "power_price", 40, 70)
-    volumes = solve(case(contract=contract, solver=solver), tree).decisions.operation.contract_mw
+    volumes = solve(case(contract=contract, solver=solver), tree).decisions.sourcing.contract_mw
     last = [volumes[tree.node == leaf][-1] for leaf in tree.leaves]
     assert last == pytest.approx([5 * 1.2 * 1.1, 5 * 1.2 * 0.9])
 
@@ -164,7 +164,7 @@ def test_a_flexible_contract_is_never_worse_than_the_fixed_one_and_the_best_is_c
 )
 def test_a_month_with_a_clock_change_has_the_right_hours(first, end, base, peak, solver):
     plan = solve(case(futures={}, solver=solver), tree_of(node("only", None, 1, first, end, 4)))
-    assert plan.problem.exchange.hours.tolist() == [base, peak]
+    assert plan.problem.futures.hours.tolist() == [base, peak]
     assert plan.objective == pytest.approx(50 * 10 * base)
 
 

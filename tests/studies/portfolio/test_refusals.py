@@ -36,7 +36,7 @@ def test_heat_beyond_the_region_is_named_with_its_period():
 def test_heat_at_the_region_s_corner_is_met_even_by_a_plant_that_cannot_ramp(method):
     chp = PLANT | {"region": [[-1, 1, 0], [1, 1, 20]], "ramp_mw_per_hour": 0.0}
     plan = solve(case(chp=chp, solver={"method": method}), fork("2025-02-10 08:00", "heat_load", 2, 10))
-    assert plan.decisions.operation.power_mw == pytest.approx(10)
+    assert plan.decisions.sourcing.power_mw == pytest.approx(10)
 
 
 def test_a_period_across_two_months_is_refused():

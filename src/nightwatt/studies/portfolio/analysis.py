@@ -98,14 +98,14 @@ class PortfolioAssignment(Assignment):
 
     def _quotes(self, plan: PortfolioPlan) -> list[float]:
         """Of each future; NaN where it has none of its own."""
-        months, listed = plan.problem.timeline.months, plan.problem.exchange.listed
+        months, listed = plan.problem.timeline.months, plan.problem.futures.listed
         return [self.years.quotes.get((product, months[month]), np.nan) for month, product in listed]
 
     def _tickets(self, plan: PortfolioPlan) -> list[Ticket]:
-        futures = zip(plan.positions, self._quotes(plan), plan.problem.exchange.opening_mw, strict=True)
+        listed = zip(plan.positions, self._quotes(plan), plan.problem.futures.opening_mw, strict=True)
         return [
             Ticket(position, "lower", abs(position.price_eur_mwh - quote) < _SAME_PRICE, float(held_mw))
-            for position, quote, held_mw in futures
+            for position, quote, held_mw in listed
         ]
 
     def _missed_quotes(self, plan: PortfolioPlan) -> list[str]:
@@ -125,7 +125,7 @@ def _contract_row(plan: PortfolioPlan, chosen: bool) -> dict[str, object]:
         "objective_eur": plan.objective,
         "expected_cost_eur": plan.cash.terminal.mean,
         "risk_eur": plan.measures[plan.risk.measure],
-        "volume_mwh": float(plan.problem.tree.expected_hours @ plan.decisions.operation.contract_mw),
+        "volume_mwh": float(plan.problem.tree.expected_hours @ plan.decisions.sourcing.contract_mw),
     }
 
 

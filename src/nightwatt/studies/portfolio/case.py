@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from nightwatt.studies.portfolio.settings import Futures, Target, Utility
+from nightwatt.studies.portfolio.settings import FuturesAccount, Target, Utility
 from nightwatt.studies.study import Case
 
 QUANTITIES = ("power_price", "power_load", "heat_load")
@@ -10,7 +10,7 @@ QUANTITIES = ("power_price", "power_load", "heat_load")
 
 class PortfolioCase(Utility, Case):
     study: Literal["portfolio"] = "portfolio"
-    futures: Futures | None = None
+    futures: FuturesAccount | None = None
 
     def decided(self, contract: str) -> tuple[Target, ...] | None:
         """The positions that go with this kind of contract; None if the tree is to choose them."""

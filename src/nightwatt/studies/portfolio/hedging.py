@@ -32,13 +32,13 @@ def with_positions(case: PortfolioCase, books: Mapping[str, Books], weight: floa
         contract: tuple(
             Target(product=product, month=month, position_mw=float(mw))
             for (product, month), mw in zip(
-                own.problem.exchange.names, best_positions_mw(own, weight), strict=True
+                own.problem.futures.names, best_positions_mw(own, weight), strict=True
             )
         )
         for contract, own in books.items()
     }
-    futures = case.futures.model_copy(update={"decided": Decided(**targets)})
-    return case.model_copy(update={"futures": futures})
+    account = case.futures.model_copy(update={"decided": Decided(**targets)})
+    return case.model_copy(update={"futures": account})
 
 
 def likely_contract_mw(problem: Problem) -> Floats:
@@ -50,19 +50,19 @@ def likely_contract_mw(problem: Problem) -> Floats:
 
 
 def best_positions_mw(books: Books, weight: float) -> Floats:
-    case, exchange = books.problem.case, books.problem.exchange
-    years, months, futures = books.gain_eur_mw.shape
+    case, futures = books.problem.case, books.problem.futures
+    years, months, listed = books.gain_eur_mw.shape
     lp = Builder()
-    long, short = (lp.variables(futures, upper=exchange.limit_mw) for _ in range(2))
-    bought, sold = (lp.variables(futures) for _ in range(2))
+    long, short = (lp.variables(listed, upper=futures.limit_mw) for _ in range(2))
+    bought, sold = (lp.variables(listed) for _ in range(2))
     position = long - short
-    lp.require(position - bought + sold - exchange.opening_mw, 0, 0)
+    lp.require(position - bought + sold - futures.opening_mw, 0, 0)
     _keep_within_the_open_volume(lp, books, position)
 
-    fee_eur_mw = np.tile(max(exchange.terms.fee, _LEAST_FEE) * exchange.hours, (months, 1))
+    fee_eur_mw = np.tile(max(futures.terms.fee, _LEAST_FEE) * futures.hours, (months, 1))
     charges = _times(fee_eur_mw, bought + sold) + _times(books.margin_eur_mw, long + short)
     # Futures are fair, so a mean gain is the sample's error, and nothing to trade on.
-    gain_eur_mw = (books.gain_eur_mw - books.gain_eur_mw.mean(axis=0)).reshape(-1, futures)
+    gain_eur_mw = (books.gain_eur_mw - books.gain_eur_mw.mean(axis=0)).reshape(-1, listed)
     cash = (
         _named(lp, charges)[np.tile(np.arange(months), years)]
         - _times(gain_eur_mw, _named(lp, bought - sold))
@@ -70,7 +70,7 @@ def best_positions_mw(books: Books, weight: float) -> Floats:
     )
     ends, probability = np.arange(len(cash)).reshape(years, months), np.full(years, 1 / years)
     best = minimise_mean_risk(mean_risk_program(lp, cash, ends, probability, case.risk), weight, case.solver)
-    position_mw: Floats = position.at(best.x).round(6).clip(-exchange.limit_mw, exchange.limit_mw) + 0.0
+    position_mw: Floats = position.at(best.x).round(6).clip(-futures.limit_mw, futures.limit_mw) + 0.0
     return position_mw
 
 
@@ -80,9 +80,9 @@ def _keep_within_the_open_volume(lp: Builder, books: Books, position_mw: Vector)
     That leaves out spreads between months and products, which fit the sample's few bad years. What is held
     may stay.
     """
-    exchange = books.problem.exchange
-    covers = (exchange.month[:, None] == exchange.month) & (exchange.is_peak[:, None] >= exchange.is_peak)
-    kept_mw = covers @ exchange.opening_mw.clip(-exchange.limit_mw, exchange.limit_mw)
+    futures = books.problem.futures
+    covers = (futures.month[:, None] == futures.month) & (futures.is_peak[:, None] >= futures.is_peak)
+    kept_mw = covers @ futures.opening_mw.clip(-futures.limit_mw, futures.limit_mw)
     edges_mw = np.vstack([np.quantile(books.open_mw, _OPEN_QUANTILES, axis=0), kept_mw, 0 * kept_mw])
     lp.require(_times(covers.astype(float), position_mw), edges_mw.min(axis=0), edges_mw.max(axis=0))
 

@@ -6,22 +6,22 @@ import numpy as np
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.studies.portfolio.measures import MonthEnds
-from nightwatt.studies.portfolio.problem import Decisions, Operation, Problem
+from nightwatt.studies.portfolio.problem import Decisions, Problem, Sourcing
 from nightwatt.studies.portfolio.timeline import NONE
 
 
 def net_cost_eur_h(
-    problem: Problem, operation: Operation, quantities: Mapping[str, Floats], is_peak: Bools
+    problem: Problem, sourcing: Sourcing, quantities: Mapping[str, Floats], is_peak: Bools
 ) -> Floats:
     """CHP, spot, contract and surplus, less the customers' payments."""
     case, price, load_mw = problem.case, quantities["power_price"], quantities["power_load"]
-    surplus_mw = operation.spot_mw + operation.power_mw + operation.contract_mw - load_mw
+    surplus_mw = sourcing.spot_mw + sourcing.power_mw + sourcing.contract_mw - load_mw
     cost: Floats = (
-        case.chp.power_cost * operation.power_mw
-        + case.chp.heat_cost * operation.heat_mw
-        + price * operation.spot_mw
-        + case.spot.fee * np.abs(operation.spot_mw)
-        + problem.contract.rate(is_peak) * operation.contract_mw
+        case.chp.power_cost * sourcing.power_mw
+        + case.chp.heat_cost * sourcing.heat_mw
+        + price * sourcing.spot_mw
+        + case.spot.fee * np.abs(sourcing.spot_mw)
+        + problem.contract.rate(is_peak) * sourcing.contract_mw
         + np.maximum(-price, 0) * surplus_mw
         - case.tariff.power * load_mw
         - case.tariff.heat * quantities["heat_load"]
@@ -30,28 +30,28 @@ def net_cost_eur_h(
 
 
 def month_end_cash(problem: Problem, decisions: Decisions) -> MonthEnds:
-    timeline, tree, exchange = problem.timeline, problem.tree, problem.exchange
-    spans, trades, terms = timeline.spans, exchange.trades, exchange.terms
-    operation, position_mw = decisions.operation, decisions.position_mw
+    timeline, tree, futures = problem.timeline, problem.tree, problem.futures
+    spans, trades, terms = timeline.spans, futures.trades, futures.terms
+    sourcing, position_mw = decisions.sourcing, decisions.position_mw
 
-    before_mw = np.vstack([position_mw, exchange.opening_mw])[trades.before]
-    traded_mwh = (np.abs(position_mw - before_mw) * exchange.is_open) @ exchange.hours
+    before_mw = np.vstack([position_mw, futures.opening_mw])[trades.before]
+    traded_mwh = (np.abs(position_mw - before_mw) * futures.is_open) @ futures.hours
     paid = np.zeros(len(spans) + 1)  # the root's comes last, where NONE finds it
     np.add.at(paid, trades.span, terms.fee * traded_mwh)
-    cost_eur_h = net_cost_eur_h(problem, operation, tree.quantities, timeline.is_peak)
+    cost_eur_h = net_cost_eur_h(problem, sourcing, tree.quantities, timeline.is_peak)
     np.add.at(paid, spans.of_row, tree.hours * cost_eur_h)
-    paid[:NONE] -= (exchange.gain_eur_mw * position_mw[trades.last_by[spans.before]]).sum(axis=1)
+    paid[:NONE] -= (futures.gain_eur_mw * position_mw[trades.last_by[spans.before]]).sum(axis=1)
 
     highest_mw = np.zeros(len(spans) + 1)
-    np.maximum.at(highest_mw, spans.of_row, operation.contract_mw)
+    np.maximum.at(highest_mw, spans.of_row, sourcing.contract_mw)
     for span, before in enumerate(spans.before):
         paid[span] += paid[before]
         highest_mw[span] = max(highest_mw[span], highest_mw[before])
 
-    later_mw = np.abs(position_mw[trades.last_by[:NONE]]) * (exchange.month > spans.month[:, None])
+    later_mw = np.abs(position_mw[trades.last_by[:NONE]]) * (futures.month > spans.month[:, None])
     cash = (
         paid[:NONE]
-        + terms.initial_margin * later_mw @ exchange.hours
+        + terms.initial_margin * later_mw @ futures.hours
         + problem.demand_charge_eur_mw * highest_mw[:NONE]
         + problem.given_cost_eur
     )

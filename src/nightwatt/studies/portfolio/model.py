@@ -13,13 +13,13 @@ import pyomo.environ as pyo
 
 from nightwatt.arrays import Floats
 from nightwatt.solver.extensive import CompiledModel, Expression, Relation
-from nightwatt.studies.portfolio.exchange import Exchange
 from nightwatt.studies.portfolio.measures import MultiperiodRisk
-from nightwatt.studies.portfolio.problem import Decisions, Operation, Problem
+from nightwatt.studies.portfolio.month_futures import MonthFutures
+from nightwatt.studies.portfolio.problem import Decisions, Problem, Sourcing
 from nightwatt.studies.portfolio.timeline import NONE
 
 
-class ExtensiveForm:
+class PortfolioModel:
     def __init__(self, problem: Problem) -> None:
         timeline = problem.timeline
         self._problem, self._model = problem, (model := pyo.ConcreteModel())
@@ -29,7 +29,7 @@ class ExtensiveForm:
         run_chp(model, problem)
         take_contract(model, problem)
         meet_power_load(model, problem)
-        trade_futures(model, problem.exchange)
+        trade_futures(model, problem.futures)
         cash = count_cash(model, problem)
         minimise_mean_and_risk(model, cash, timeline.scenario_probability.tolist(), problem.case.risk)
         self.program = CompiledModel(model)
@@ -40,15 +40,15 @@ class ExtensiveForm:
         def solved(variables: pyo.Var) -> Floats:
             return self.program.values(variables, x)
 
-        operation = Operation(
+        sourcing = Sourcing(
             power_mw=solved(model.power_mw),
             heat_mw=solved(model.heat_mw),
             spot_mw=(solved(model.bought_mw) - solved(model.sold_mw))[order],
             contract_mw=solved(model.taken)[order] * problem.schedule_mw,
         )
-        position_mw = np.zeros(problem.exchange.is_open.shape)
-        position_mw[problem.exchange.is_open] = solved(model.long_mw) - solved(model.short_mw)
-        return Decisions(operation, position_mw)
+        position_mw = np.zeros(problem.futures.is_open.shape)
+        position_mw[problem.futures.is_open] = solved(model.long_mw) - solved(model.short_mw)
+        return Decisions(sourcing, position_mw)
 
 
 def run_chp(model: pyo.ConcreteModel, problem: Problem) -> None:
@@ -112,12 +112,12 @@ def meet_power_load(model: pyo.ConcreteModel, problem: Problem) -> None:
         return spot_mw + m.power_mw[r] + m.contract_mw[r] == load_mw[r] + m.surplus_mw[r]
 
 
-def trade_futures(model: pyo.ConcreteModel, exchange: Exchange) -> None:
+def trade_futures(model: pyo.ConcreteModel, futures: MonthFutures) -> None:
     """position[k, f] = long - short,      traded[k, f] >= |position[k, f] - position[before k, f]|"""
-    before = exchange.trades.before.tolist()
-    model.open = pyo.Set(initialize=list(map(tuple, np.argwhere(exchange.is_open).tolist())), dimen=2)
-    model.long_mw = pyo.Var(model.open, bounds=lambda _, k, f: tuple(exchange.long_range_mw[:, f]))
-    model.short_mw = pyo.Var(model.open, bounds=lambda _, k, f: tuple(exchange.short_range_mw[:, f]))
+    before = futures.trades.before.tolist()
+    model.open = pyo.Set(initialize=list(map(tuple, np.argwhere(futures.is_open).tolist())), dimen=2)
+    model.long_mw = pyo.Var(model.open, bounds=lambda _, k, f: tuple(futures.long_range_mw[:, f]))
+    model.short_mw = pyo.Var(model.open, bounds=lambda _, k, f: tuple(futures.short_range_mw[:, f]))
     model.traded_mw = pyo.Var(model.open, within=pyo.NonNegativeReals)
 
     @model.Expression(model.open)
@@ -126,7 +126,7 @@ def trade_futures(model: pyo.ConcreteModel, exchange: Exchange) -> None:
 
     @model.Constraint(model.open, [-1, 1])
     def turnover(m: pyo.ConcreteModel, k: int, f: int, side: int) -> Relation:
-        before_mw = float(exchange.opening_mw[f]) if before[k] == NONE else m.position_mw[before[k], f]
+        before_mw = float(futures.opening_mw[f]) if before[k] == NONE else m.position_mw[before[k], f]
         return m.traded_mw[k, f] >= side * (m.position_mw[k, f] - before_mw)
 
 
@@ -136,8 +136,8 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
     C[j] = costs - revenue - futures gains, all so far
            + margin on later months + j * outgoings + demand_rate * j / J * highest contract volume
     """
-    case, timeline, exchange = problem.case, problem.timeline, problem.exchange
-    spans, trades, hours = timeline.spans, exchange.trades, exchange.hours.tolist()
+    case, timeline, futures = problem.case, problem.timeline, problem.futures
+    spans, trades, hours = timeline.spans, futures.trades, futures.hours.tolist()
     order, price = timeline.orders.of_row.tolist(), problem.tree["power_price"].tolist()
     rate, revenue = problem.contract.rate(timeline.is_peak).tolist(), problem.revenue_eur_h.tolist()
 
@@ -154,12 +154,12 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
         )
 
     def fees_eur(n: int) -> Expression:
-        made = np.argwhere(exchange.is_open & (trades.span == n)[:, None]).tolist()
-        return exchange.terms.fee * sum(hours[f] * model.traded_mw[k, f] for k, f in made)
+        made = np.argwhere(futures.is_open & (trades.span == n)[:, None]).tolist()
+        return futures.terms.fee * sum(hours[f] * model.traded_mw[k, f] for k, f in made)
 
     def gains_eur(n: int) -> Expression:
-        k, gain = trades.last_by[spans.before[n]], exchange.gain_eur_mw[n].tolist()
-        return sum(gain[f] * model.position_mw[k, f] for f in np.flatnonzero(exchange.is_open[k]))
+        k, gain = trades.last_by[spans.before[n]], futures.gain_eur_mw[n].tolist()
+        return sum(gain[f] * model.position_mw[k, f] for f in np.flatnonzero(futures.is_open[k]))
 
     model.paid_eur = pyo.Var(model.spans)
 
@@ -171,11 +171,11 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
 
     @model.Expression(np.unique(timeline.month_ends).tolist())
     def cash_eur(m: pyo.ConcreteModel, n: int) -> Expression:
-        k, later = trades.last_by[n], np.flatnonzero(exchange.month > spans.month[n])
+        k, later = trades.last_by[n], np.flatnonzero(futures.month > spans.month[n])
         held_mwh = sum(hours[f] * (m.long_mw[k, f] + m.short_mw[k, f]) for f in later)
         return (
             m.paid_eur[n]
-            + exchange.terms.initial_margin * held_mwh
+            + futures.terms.initial_margin * held_mwh
             + float(problem.demand_charge_eur_mw[n]) * m.highest_mw[n]
             + float(problem.given_cost_eur[n])
         )

@@ -22,7 +22,7 @@ from nightwatt.studies.portfolio.hedging import likely_contract_mw, with_positio
 from nightwatt.studies.portfolio.planner import problems
 from nightwatt.studies.portfolio.region import Region
 from nightwatt.studies.portfolio.sample import Books, Sample
-from nightwatt.studies.portfolio.settings import Futures, Terms, Utility
+from nightwatt.studies.portfolio.settings import FuturesAccount, TradingTerms, Utility
 from nightwatt.studies.portfolio.timeline import Timeline
 from nightwatt.studies.portfolio.years import Shape, YearAhead
 
@@ -50,7 +50,7 @@ class Scenarios(Shape):
     price_level: Literal["moving", "fixed"] = "moving"
 
 
-class NightlyFutures(BookFiles, Terms):
+class FuturesDesk(BookFiles, TradingTerms):
     chosen_on: Literal["paths", "tree"] = "paths"
 
 
@@ -59,7 +59,7 @@ class Nightly(Utility, NightlyStudy):
     models: Models = Models()
     scenarios: Scenarios = Scenarios()
     frontier: tuple[RiskWeight, ...] = (0.0,)
-    futures: NightlyFutures | None = None
+    futures: FuturesDesk | None = None
 
     def needs(self) -> dict[str, Need]:
         # A need must name a model, but a companion's own is never fitted.
@@ -116,11 +116,11 @@ class Nightly(Utility, NightlyStudy):
         _, last_year = night.observed["heat_load"].bridged(24, 365)
         return most_mw if last_year.max() <= most_mw else np.inf
 
-    def _futures(self, book: Book, tree: Tree) -> Futures | None:
+    def _futures(self, book: Book, tree: Tree) -> FuturesAccount | None:
         if (terms := self.futures) is None:
             return None
         mean_load_mw = round(abs(float(np.average(tree["power_load"], weights=tree.expected_hours))), 3)
-        return Futures(
+        return FuturesAccount(
             fee=terms.fee,
             initial_margin=terms.initial_margin,
             max_position_mw=mean_load_mw if terms.max_position_mw is None else terms.max_position_mw,

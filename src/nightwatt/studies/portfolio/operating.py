@@ -6,7 +6,7 @@ import numpy as np
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.solver.affine import Builder, Vector
-from nightwatt.studies.portfolio.problem import Operation, Problem
+from nightwatt.studies.portfolio.problem import Problem, Sourcing
 from nightwatt.studies.portfolio.region import Region
 from nightwatt.studies.portfolio.timeline import NONE
 
@@ -47,11 +47,11 @@ class Operating:
         self.net_cost_eur = (cost_eur_h * tree.hours).summed(timeline.spans.of_row, len(timeline.spans))
         self.highest_contract_mw = _highest_so_far(lp, problem, contract)
 
-    def at(self, x: Floats) -> Operation:
+    def at(self, x: Floats) -> Sourcing:
         problem = self._problem
         closing_mw = best_spot_mw(self._need.mw.at(x), problem.tree["power_price"], problem.case.spot.fee)
         spot_mw = np.where(self._is_foreseen, closing_mw, self._ordered_mw.at(x))
-        return Operation(self._power.mw.at(x), self._heat_mw.at(x), spot_mw, self._contract.mw.at(x))
+        return Sourcing(self._power.mw.at(x), self._heat_mw.at(x), spot_mw, self._contract.mw.at(x))
 
 
 def best_spot_mw(need_mw: Floats, price: Floats, fee: float) -> Floats:

@@ -46,8 +46,8 @@ class PortfolioPlan:
     @cached_property
     def positions(self) -> list[Position]:
         """Today's trade in each future; a sale is negative."""
-        exchange, timeline = self.problem.exchange, self.problem.timeline
-        traded_mw = (self.decisions.position_mw[exchange.today] - exchange.opening_mw).round(6) + 0.0
+        futures, timeline = self.problem.futures, self.problem.timeline
+        traded_mw = (self.decisions.position_mw[futures.today] - futures.opening_mw).round(6) + 0.0
         return [
             Position(
                 term="month",
@@ -59,17 +59,17 @@ class PortfolioPlan:
                 volume_mwh=float(mw * hours),
             )
             for (month, product), mw, price, hours in zip(
-                exchange.listed, traded_mw, exchange.price[ROOT], exchange.hours, strict=True
+                futures.listed, traded_mw, futures.price[ROOT], futures.hours, strict=True
             )
         ]
 
     def volumes(self, day: date) -> pl.DataFrame:
         """Means over the scenarios. Spot and contract are the same in all, if the day's gate is certain."""
-        timeline, tree, operation = self.problem.timeline, self.problem.tree, self.decisions.operation
+        timeline, tree, sourcing = self.problem.timeline, self.problem.tree, self.decisions.sourcing
         columns = {
-            "spot_mw": operation.spot_mw,
-            "contract_mw": operation.contract_mw,
-            "expected_chp_mw": operation.power_mw,
+            "spot_mw": sourcing.spot_mw,
+            "contract_mw": sourcing.contract_mw,
+            "expected_chp_mw": sourcing.power_mw,
             "expected_load_mw": tree["power_load"],
             "expected_price_eur_mwh": tree["power_price"],
         }

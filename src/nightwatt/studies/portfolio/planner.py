@@ -1,19 +1,23 @@
 """Solving a portfolio case, by either method, for each contract that it may choose."""
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from nightwatt.errors import NoPlanError
 from nightwatt.scenarios.tree import Tree
 from nightwatt.solver.mean_risk import minimise_mean_risk, relative_gap
 from nightwatt.studies.portfolio.case import PortfolioCase
-from nightwatt.studies.portfolio.exchange import Exchange
 from nightwatt.studies.portfolio.ledger import month_end_cash
+from nightwatt.studies.portfolio.month_futures import MonthFutures
 from nightwatt.studies.portfolio.plan import PortfolioPlan
-from nightwatt.studies.portfolio.problem import Formulation, Problem
-from nightwatt.studies.portfolio.program import CompactForm
+from nightwatt.studies.portfolio.problem import Problem
+from nightwatt.studies.portfolio.program import PortfolioProgram
 from nightwatt.studies.portfolio.region import TOLERANCE_MW, Region
 from nightwatt.studies.portfolio.timeline import Timeline
 from nightwatt.units import kilo_hint
+
+if TYPE_CHECKING:
+    from nightwatt.studies.portfolio.model import PortfolioModel
 
 # Objectives this close count as equal, and the lower expected cost decides.
 _TIE = 1e-8
@@ -34,7 +38,7 @@ def problems(case: PortfolioCase, tree: Tree) -> dict[str, Problem]:
     """By the kind of contract."""
     timeline, every_noon = Timeline(tree, case.calendar), case.solver.method == "extensive"
     return {
-        kind: Problem(case, contract, Exchange(timeline, case.futures, case.decided(kind), every_noon))
+        kind: Problem(case, contract, MonthFutures(timeline, case.futures, case.decided(kind), every_noon))
         for kind, contract in case.choices.items()
     }
 
@@ -78,9 +82,9 @@ def _require_heat_within_the_region(case: PortfolioCase, tree: Tree) -> None:
         )
 
 
-def _formulate(problem: Problem) -> Formulation:
+def _formulate(problem: Problem) -> "PortfolioProgram | PortfolioModel":
     if problem.case.solver.method == "fast":
-        return CompactForm(problem)
-    from nightwatt.studies.portfolio.model import ExtensiveForm  # Pyomo is slow to import
+        return PortfolioProgram(problem)
+    from nightwatt.studies.portfolio.model import PortfolioModel  # Pyomo is slow to import
 
-    return ExtensiveForm(problem)
+    return PortfolioModel(problem)

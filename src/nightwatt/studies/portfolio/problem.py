@@ -2,28 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.scenarios.tree import Tree
-from nightwatt.solver.mean_risk import MeanRiskProblem
 from nightwatt.studies.portfolio.case import PortfolioCase
-from nightwatt.studies.portfolio.exchange import Exchange
-from nightwatt.studies.portfolio.settings import Contract
+from nightwatt.studies.portfolio.month_futures import MonthFutures
+from nightwatt.studies.portfolio.settings import SupplyContract
 from nightwatt.studies.portfolio.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     case: PortfolioCase
-    contract: Contract
-    exchange: Exchange
+    contract: SupplyContract
+    futures: MonthFutures
 
     @property
     def timeline(self) -> Timeline:
-        return self.exchange.timeline
+        return self.futures.timeline
 
     @property
     def tree(self) -> Tree:
@@ -51,11 +49,11 @@ class Problem:
         """By span: the part of its month-end cash that comes from outgoings and held positions."""
         spans = self.timeline.spans
         outgoings = (spans.month + 1.0) * self.case.cash.monthly_outgoings
-        return np.subtract(outgoings, self.exchange.held_gain_eur[spans.node])
+        return np.subtract(outgoings, self.futures.held_gain_eur[spans.node])
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class Sourcing:
     """In MW, with the shape of the prices and loads that it meets."""
 
     power_mw: Floats
@@ -66,12 +64,5 @@ class Operation:
 
 @dataclass(frozen=True, eq=False)
 class Decisions:
-    operation: Operation  # in each row
+    sourcing: Sourcing  # in each row
     position_mw: Floats  # trades by futures: what is held after each
-
-
-class Formulation(Protocol):
-    @property
-    def program(self) -> MeanRiskProblem: ...
-
-    def decisions(self, x: Floats) -> Decisions: ...

@@ -18,7 +18,7 @@ from nightwatt.studies.portfolio.ledger import net_cost_eur_h
 from nightwatt.studies.portfolio.measures import MonthEnds
 from nightwatt.studies.portfolio.operating import best_spot_mw
 from nightwatt.studies.portfolio.plan import PortfolioPlan
-from nightwatt.studies.portfolio.problem import Operation, Problem
+from nightwatt.studies.portfolio.problem import Problem, Sourcing
 from nightwatt.studies.portfolio.region import Region
 from nightwatt.studies.portfolio.settings import Chp
 from nightwatt.studies.portfolio.timeline import Timeline
@@ -39,17 +39,17 @@ class Books:
     @cached_property
     def margin_eur_mw(self) -> Floats:
         """Months by futures."""
-        exchange, months = self.problem.exchange, np.arange(self.untraded_eur.shape[1])
-        margin: Floats = exchange.terms.initial_margin * exchange.hours * (exchange.month > months[:, None])
+        futures, months = self.problem.futures, np.arange(self.untraded_eur.shape[1])
+        margin: Floats = futures.terms.initial_margin * futures.hours * (futures.month > months[:, None])
         return margin
 
     def cash(self, position_mw: Floats) -> MonthEnds:
-        exchange, years = self.problem.exchange, len(self.untraded_eur)
-        traded_mw = position_mw - exchange.opening_mw
+        futures, years = self.problem.futures, len(self.untraded_eur)
+        traded_mw = position_mw - futures.opening_mw
         cost = (
             self.untraded_eur
             - self.gain_eur_mw @ traded_mw
-            + exchange.terms.fee * np.abs(traded_mw) @ exchange.hours
+            + futures.terms.fee * np.abs(traded_mw) @ futures.hours
             + self.margin_eur_mw @ np.abs(position_mw)
         )
         return MonthEnds(cost, np.full(years, 1 / years))
@@ -67,33 +67,33 @@ class Sample:
 
     def books(self, problem: Problem, contract_mw: Floats) -> Books:
         """`contract_mw` is by period."""
-        exchange, price, hours = problem.exchange, self._paths["power_price"], self._hours[:, None]
+        futures, price, hours = problem.futures, self._paths["power_price"], self._hours[:, None]
         need_mw = self._paths["power_load"] - self._power_mw - contract_mw
         spot_mw = best_spot_mw(need_mw, price, problem.case.spot.fee)
-        operation = Operation(self._power_mw, self._heat_mw, spot_mw, contract_mw)
+        sourcing = Sourcing(self._power_mw, self._heat_mw, spot_mw, contract_mw)
 
-        delivers, is_peak = exchange.delivery[self._row].toarray(), self._timeline.is_peak[self._row]
-        worth_eur_mw = self._as_known(price @ (delivers * hours), exchange.month)
-        own_hours = delivers * hours * (is_peak[:, None] == exchange.is_peak)
+        delivers, is_peak = futures.delivery[self._row].toarray(), self._timeline.is_peak[self._row]
+        worth_eur_mw = self._as_known(price @ (delivers * hours), futures.month)
+        own_hours = delivers * hours * (is_peak[:, None] == futures.is_peak)
         return Books(
             problem,
-            untraded_eur=self._operating_eur(problem, operation) - self._held_gain_eur(problem),
-            gain_eur_mw=worth_eur_mw - exchange.price[ROOT] * exchange.hours,
+            untraded_eur=self._operating_eur(problem, sourcing) - self._held_gain_eur(problem),
+            gain_eur_mw=worth_eur_mw - futures.price[ROOT] * futures.hours,
             open_mw=spot_mw @ own_hours / own_hours.sum(axis=0),
         )
 
     def tried(self, plan: PortfolioPlan) -> tuple[MonthEnds, MonthEnds]:
         """With the plan's mean contract volumes: the cash with today's trades, and without them."""
-        exchange, decisions = plan.problem.exchange, plan.decisions
-        books = self.books(plan.problem, self._timeline.expected(decisions.operation.contract_mw))
-        return books.cash(decisions.position_mw[exchange.today]), books.cash(exchange.opening_mw)
+        futures, decisions = plan.problem.futures, plan.decisions
+        books = self.books(plan.problem, self._timeline.expected(decisions.sourcing.contract_mw))
+        return books.cash(decisions.position_mw[futures.today]), books.cash(futures.opening_mw)
 
-    def _operating_eur(self, problem: Problem, operation: Operation) -> Floats:
+    def _operating_eur(self, problem: Problem, sourcing: Sourcing) -> Floats:
         """Years by months, as is the next."""
         so_far = np.logical_or.accumulate(self._in_month, axis=1)
         passed = np.arange(1, so_far.shape[1] + 1)
-        cost_eur_h = net_cost_eur_h(problem, operation, self._paths, self._timeline.is_peak[self._row])
-        highest_mw = (operation.contract_mw[:, None] * so_far).max(axis=0, initial=0)
+        cost_eur_h = net_cost_eur_h(problem, sourcing, self._paths, self._timeline.is_peak[self._row])
+        highest_mw = (sourcing.contract_mw[:, None] * so_far).max(axis=0, initial=0)
         cost: Floats = (
             cost_eur_h @ (so_far * self._hours[:, None])
             + problem.contract.demand_rate * passed / len(passed) * highest_mw
@@ -103,7 +103,7 @@ class Sample:
 
     def _held_gain_eur(self, problem: Problem) -> Floats:
         timeline, mwh, paid_eur = self._timeline, np.zeros(len(self._hours)), 0.0
-        for held in problem.exchange.terms.held:
+        for held in problem.futures.terms.held:
             own_mwh = held_mw(held, timeline.tree, timeline.calendar)[self._row] * self._hours
             mwh, paid_eur = mwh + own_mwh, paid_eur + held.price_eur_mwh * own_mwh.sum()
         by_month = self._paths["power_price"] @ (self._in_month * mwh[:, None])

@@ -14,7 +14,7 @@ from nightwatt.studies.portfolio.region import Limits, Region
 Listed = Literal["base", "peak"]
 
 
-class Tariff(Settings):
+class RetailPrices(Settings):
     power: Number
     heat: Number
 
@@ -40,7 +40,7 @@ class Chp(Settings):
         return limits
 
 
-class Terms(Settings):
+class TradingTerms(Settings):
     """How futures trade."""
 
     fee: NonNegative = 0.0
@@ -64,7 +64,7 @@ class Decided(Settings):
     flexible: tuple[Target, ...] | None = None
 
 
-class Futures(Terms):
+class FuturesAccount(TradingTerms):
     held: tuple[Held, ...] = ()
     decided: Decided = Decided()
 
@@ -76,7 +76,7 @@ class Futures(Terms):
         return held
 
 
-class Contract(Settings):
+class SupplyContract(Settings):
     share: NonNegative = Field(description="Of each period's expected power load: the schedule.")
     monthly_band: Share = 0.0
     daily_band: Share = 0.0
@@ -92,14 +92,14 @@ class Contract(Settings):
         return np.where(is_peak, self.peak_rate, self.offpeak_rate)
 
 
-NO_CONTRACT = Contract(share=0.0, peak_rate=0.0, offpeak_rate=0.0)
+NO_CONTRACT = SupplyContract(share=0.0, peak_rate=0.0, offpeak_rate=0.0)
 
 
 class Offers(Settings):
     """Contracts that the utility may sign, or leave."""
 
-    fixed: Contract | None = None
-    flexible: Contract | None = None
+    fixed: SupplyContract | None = None
+    flexible: SupplyContract | None = None
 
     @model_validator(mode="after")
     def _each_is_of_its_kind(self) -> Self:
@@ -112,11 +112,11 @@ class Offers(Settings):
 
 class Utility(Settings):
     risk: MultiperiodRisk = MultiperiodRisk()
-    tariff: Tariff
+    tariff: RetailPrices
     cash: Cash = Cash()
     spot: Spot = Spot()
     chp: Chp
-    contract: Contract | None = None
+    contract: SupplyContract | None = None
     offers: Offers = Offers()
 
     @model_validator(mode="after")
@@ -126,7 +126,7 @@ class Utility(Settings):
         return self
 
     @property
-    def choices(self) -> dict[str, Contract]:
+    def choices(self) -> dict[str, SupplyContract]:
         """The contracts to compare, by kind."""
         if self.contract:
             return {self.contract.kind: self.contract}

@@ -23,7 +23,7 @@ from nightwatt.scenarios.reduction import Reduced, forward_tree
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Settings
-from nightwatt.studies.portfolio.exchange import LISTED
+from nightwatt.studies.portfolio.month_futures import LISTED
 from nightwatt.studies.portfolio.timeline import months_of
 
 Prices = Mapping[tuple[Product, Days], float]  # of deliveries, in EUR/MWh

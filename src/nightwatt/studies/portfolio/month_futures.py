@@ -14,7 +14,7 @@ from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.errors import InputError
 from nightwatt.market.contracts import Product, delivers, held_mw
 from nightwatt.scenarios.tree import ROOT
-from nightwatt.studies.portfolio.settings import Futures, Listed, Target
+from nightwatt.studies.portfolio.settings import FuturesAccount, Listed, Target
 from nightwatt.studies.portfolio.timeline import NONE, Timeline
 
 LISTED: tuple[Listed, ...] = ("base", "peak")
@@ -34,17 +34,17 @@ class Trades:
 
 
 @dataclass(frozen=True, eq=False)
-class Exchange:
+class MonthFutures:
     """Arrays of nodes have the root's entry last, where ROOT finds it."""
 
     timeline: Timeline
-    futures: Futures | None
+    account: FuturesAccount | None
     decided: tuple[Target, ...] | None = None
     every_noon: bool = False  # or only the last of each span: the others know no more and cost the same
 
     @property
-    def terms(self) -> Futures:
-        return self.futures or Futures()
+    def terms(self) -> FuturesAccount:
+        return self.account or FuturesAccount()
 
     @property
     def limit_mw(self) -> float:
@@ -55,7 +55,7 @@ class Exchange:
         """Each future's month and product. A month of whole-day periods has no peak."""
         return [
             (month, product)
-            for month in range(len(self.timeline.months) if self.futures else 0)
+            for month in range(len(self.timeline.months) if self.account else 0)
             for product in LISTED
             if self._delivers(month, product).any()
         ]
