@@ -16,13 +16,13 @@ _RUNNING_SHARE = 0.02
 
 
 @dataclass(frozen=True)
-class Reading:
+class MeterReading:
     series: str
     at: int  # in epoch seconds
     state: State
 
 
-def newest_readings(plant: Plant, history_of: Callable[[str], History], until: int) -> list[Reading]:
+def newest_readings(plant: Plant, history_of: Callable[[str], History], until: int) -> list[MeterReading]:
     """Each meter's last one up to that instant, oldest first."""
     meters, readings = plant.measured, []
     if meters.storage:
@@ -33,16 +33,18 @@ def newest_readings(plant: Plant, history_of: Callable[[str], History], until: i
     return sorted(filter(None, readings), key=lambda reading: reading.at)
 
 
-def _level(history: History, until: int) -> Reading | None:
+def _level(history: History, until: int) -> MeterReading | None:
     if history.values.is_empty():
         return None
     at = bounds(history.values)[0]
     if (last := int(np.searchsorted(at, until, side="right")) - 1) < 0:
         return None
-    return Reading(history.series, int(at[last]), State(storage_mwh=max(history.values["value"][last], 0.0)))
+    return MeterReading(
+        history.series, int(at[last]), State(storage_mwh=max(history.values["value"][last], 0.0))
+    )
 
 
-def _running(unit: Unit, history: History, until: int) -> Reading | None:
+def _running(unit: Unit, history: History, until: int) -> MeterReading | None:
     """It has been as it is since the last reading that says otherwise. If none does, that is long enough."""
     if history.values.is_empty():
         return None
@@ -53,4 +55,4 @@ def _running(unit: Unit, history: History, until: int) -> Reading | None:
     otherwise = np.flatnonzero(is_on != is_on[-1])
     hours = float(end[count - 1] - end[otherwise[-1]]) / HOUR if len(otherwise) else None
     state = State(unit={unit.name: UnitState(on=bool(is_on[-1]), hours=hours)})
-    return Reading(history.series, int(end[count - 1]), state)
+    return MeterReading(history.series, int(end[count - 1]), state)

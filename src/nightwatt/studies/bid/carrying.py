@@ -8,7 +8,7 @@ import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import HOUR, Days, MarketCalendar
-from nightwatt.plant.meters import Reading
+from nightwatt.plant.meters import MeterReading
 from nightwatt.plant.state import State, end_state, starting_from
 from nightwatt.studies.bid.settlement import deliver
 from nightwatt.studies.bid.terms import RealDay
@@ -35,7 +35,7 @@ class SoldDay:
 
 
 def carried_on(
-    readings: Sequence[Reading], sold: Mapping[date, SoldDay], delivery: date, calendar: MarketCalendar
+    readings: Sequence[MeterReading], sold: Mapping[date, SoldDay], delivery: date, calendar: MarketCalendar
 ) -> State:
     """`readings` are in order of time. Through a day with no known sales, nothing is switched."""
     state = State()

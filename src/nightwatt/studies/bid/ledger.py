@@ -17,7 +17,7 @@ import polars as pl
 from nightwatt.alerts import Alert
 from nightwatt.errors import NoPlanError
 from nightwatt.market_calendar import HOUR, Days
-from nightwatt.plant.meters import Reading, newest_readings
+from nightwatt.plant.meters import MeterReading, newest_readings
 from nightwatt.plant.settings import Plant
 from nightwatt.plant.state import GivenState, State, end_state, starting_from
 from nightwatt.studies.bid.carrying import SoldDay, carried_on
@@ -92,14 +92,14 @@ class Ledger:
         midnight = self.night.calendar.midnight
         return state.after((midnight(until) - midnight(since)) / HOUR)
 
-    def _readings(self, day: date) -> list[Reading]:
+    def _readings(self, day: date) -> list[MeterReading]:
         """Each meter's last one before the day."""
         night = self.night
         return newest_readings(
             self.plant, lambda name: night.observed[plant_role(name)], night.calendar.midnight(day)
         )
 
-    def _fresh_readings(self, delivery: date) -> list[Reading]:
+    def _fresh_readings(self, delivery: date) -> list[MeterReading]:
         """Of today or yesterday, and not before a state that was given."""
         midnight, meters = self.night.calendar.midnight, self.plant.measured
         fresh = [
@@ -113,7 +113,7 @@ class Ledger:
         told = midnight(self.given.day) if self.given and self.given.day <= delivery else 0
         return [each for each in fresh if each.at >= told]
 
-    def _from_meters(self, plant: Plant, readings: list[Reading], delivery: date) -> Opening:
+    def _from_meters(self, plant: Plant, readings: list[MeterReading], delivery: date) -> Opening:
         calendar = self.night.calendar
         state = carried_on(readings, self._sold, delivery, calendar)
         when = f"{calendar.local(readings[-1].at):%Y-%m-%d %H:%M}"
