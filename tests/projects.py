@@ -57,14 +57,14 @@ class Project:
     home: Path
 
     @classmethod
-    def write(cls, home, settings, until=date(2026, 3, 31)):
-        """With the files' rows from November 2025 to `until`."""
+    def write(cls, home, settings, until=date(2026, 3, 31), since="2025-11"):
+        """With the files' rows from the month `since` to the day `until`."""
         project = cls(home)
         project.inbox.mkdir(parents=True)
         project.configure(settings)
         for name, text in synthetic_files(until).items():
             header, *rows = text.splitlines(keepends=True)
-            (project.inbox / name).write_text(header + "".join(row for row in rows if row >= "2025-11"))
+            (project.inbox / name).write_text(header + "".join(row for row in rows if row >= since))
         return project
 
     @property

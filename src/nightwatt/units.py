@@ -63,6 +63,17 @@ def currency_of(unit: str) -> str | None:
     return price.currency if (price := price_unit(unit)) else currency_per_tonne(unit)
 
 
+def impossible_rate(rate: float, currency: str) -> str | None:
+    """Why a fixed exchange rate is refused, as one that is upside down or for 100 EUR is."""
+    low, high = PER_EURO.get(currency, (0, float("inf")))
+    if low / 2 <= rate <= 2 * high:
+        return None
+    return (
+        f"exchange_rate = {rate:g} cannot be right: it is the {currency} that one EUR buys, "
+        f"which has been {low:g} to {high:g}"
+    )
+
+
 def is_exchange_rate(unit: str) -> bool:
     """Whether the unit is a currency per euro, as the ECB quotes."""
     money, _, base = unit.partition("/")

@@ -27,6 +27,7 @@ def solved(nightwatt, tmp_path):
     [
         (ENGINE | {"fuel_per_power": 0.42}, "gives 4.76 MWh for each MWh that it takes"),
         (ENGINE | {"power_to_heat_ratio": 0.4}, "gives 1.4 MWh for each MWh that it takes"),
+        (SHEET | {"electrical_efficiency": 0.42, "heat_efficiency": 0.9}, "for the heat alone"),
         (ELECTRODE | {"efficiency": 320}, "a ratio, not a percentage"),
         (ENGINE | {"fuel_price": 0}, "burns fuel that costs nothing"),
         (ENGINE | {"power_min_mw": 0.02, "power_max_mw": 0.05}, "less than the auction's lot"),
@@ -36,6 +37,11 @@ def test_a_likely_typo_runs_with_an_alert(solved, unit, words):
     answer = json.loads(solved(unit=[unit, BOILER]).out)
     assert answer["status"] == "optimal"
     assert words in answer["alerts"][0]["message"]
+
+
+def test_a_loss_typed_as_a_percentage_runs_with_an_alert(solved):
+    [alert] = json.loads(solved(storage={"capacity_mwh": 5, "loss_per_hour": 0.5}).out)["alerts"]
+    assert "For 0.5%, write 0.005" in alert["message"]
 
 
 def test_an_ordinary_plant_raises_no_alert(solved):
@@ -53,6 +59,9 @@ def test_an_ordinary_plant_raises_no_alert(solved):
         ({"unit": [BOILER | {"fuel_price": "straw"}]}, "straw"),
         ({"unit": [SHEET | {"electrical_efficiency": 0.4}]}, "heat_efficiency is missing"),
         ({"unit": [SHEET | {"electrical_efficiency": 42, "heat_efficiency": 45}]}, "write 0.42 for 42%"),
+        ({"unit": [SHEET]}, "needs electrical_efficiency and heat_efficiency, or else"),
+        ({"plant": {"works": {}}}, "a case has the plant's tables at its top level"),
+        ({"study": "hedge", "unit": [{"name": "chp"}], "grid": {}}, "unit[1].kind: is missing"),
         ({"unit": [ENGINE | {"electrical_efficiency": 0.4}]}, "give one or the other"),
         ({"unit": [BOILER | {"capex": 5}]}, "give those that stand built = true"),
         ({"grid": {"import_fee": 5, "export_fee": -6}}, "buying and selling at once would pay"),

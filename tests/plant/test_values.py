@@ -88,4 +88,4 @@ def test_all_money_and_nothing_else_is_converted():
             **currency,
         )
 
-    assert plant(8, currency="DKK", exchange_rate=4).in_eur(4) == plant(2)
+    assert plant(8, currency="PLN", exchange_rate=4).in_eur(4) == plant(2)

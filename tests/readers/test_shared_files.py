@@ -13,7 +13,9 @@ from nightwatt.settings.reading import ReadOptions
 from tests.shared_files import data_files, shared
 
 UTC = {"timezone": "UTC"}
-BERLIN_PRICES = {"timezone": "Europe/Berlin", "unit": "EUR/MWh"}
+PRICES = {"unit": "EUR/MWh"}
+BERLIN_PRICES = {"timezone": "Europe/Berlin", **PRICES}
+KARUP = {"unit": "°C", "stamps": "end", "time_column": "unixtime"}
 
 # A file's pattern, its series and options; then its unit, count, first start in UTC and first value.
 FILES = [
@@ -26,6 +28,12 @@ FILES = [
     ("energinet_*_dk2_2017*", None, {}, "EUR/MWh", 50831, "2016-12-31 23:00", 20.959999),
     ("energinet_elspot*_autumn*", None, {}, "EUR/MWh", 1681, "2024-08-28 22:00", 10.07),
     ("energinet_regulating*", "ImbalancePrice", {}, "EUR/MWh", 841, "2024-10-02 22:00", 37.5),
+    ("dk1_dayahead_2023*", "spot_price_eur", PRICES, "EUR/MWh", 8760, "2023-01-01 00:00", 1.38),
+    ("dk1_dayahead_2024*", "spot_price_eur", PRICES, "EUR/MWh", 8784, "2024-01-01 00:00", 28.139999),
+    ("dk1_dayahead_2025*", "spot_price_eur", PRICES, "EUR/MWh", 15390, "2025-01-01 00:00", 1.6),
+    ("dk1_dayahead_2026*", "spot_price_eur", PRICES, "EUR/MWh", 17080, "2026-01-01 00:00", 60.01),
+    ("dk1_imbalance*2025*", "ImbalancePriceEUR", {}, "EUR/MWh", 29040, "2025-03-04 12:00", -4.63),
+    ("dk1_imbalance*2026*", "ImbalancePriceEUR", {}, "EUR/MWh", 17080, "2026-01-01 00:00", -1.0),
     ("energycharts*2019*", "Day Ahead", {}, "EUR/MWh", 8760, "2018-12-31 23:00", 28.32),
     ("energycharts*2020*", "Nuclear", {}, "MW", 8784, "2019-12-31 23:00", 8084.48),
     ("energycharts*2021*", "Nuclear", {}, "MW", 8760, "2020-12-31 23:00", 8145.41),
@@ -53,6 +61,8 @@ FILES = [
     ("tmy3*", "Wspd", {}, "m/s", 8760, "2017-01-01 09:00", 2.1),
     ("dwd_temperature*", "TT_TU", {}, "degC", 13200, "2018-02-09 00:00", 0.9),
     ("dwd_wind*", "F", {}, "m/s", 13200, "2018-02-09 00:00", 1.2),
+    ("dmi*2023*", "temp", KARUP, "degC", 8759 - 5, "2022-12-31 22:00", 4.8),
+    ("dmi*2024*", "temp", KARUP, "degC", 8783, "2023-12-31 22:00", 5.45),
     ("dmi*2025*", "temp", {"unit": "°C", "stamps": "end"}, "degC", 8759 - 8, "2024-12-31 23:00", 8.35),
     ("dmi*2026*", "temp", {"unit": "°C"}, "degC", 4295 - 1, "2026-01-01 00:00", 5.1),
     ("billund*", None, UTC, "MW", 11539, "2025-02-28 12:00", 19.74),

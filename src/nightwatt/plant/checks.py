@@ -17,6 +17,7 @@ from nightwatt.scenarios.tree import Tree
 LOT_MW = 0.1  # the least that the day-ahead auction trades
 # On the lower heating value, condensing passes 1: by an eighth with gas, and a fifth with wet wood.
 _MOST_OUT_PER_FUEL = {"generator": 1.12, "boiler": 1.2, "power_to_heat": 10.0}
+_MOST_LOSS_PER_HOUR = 0.03  # half of it in a day
 
 
 def require_sound_values(plant: Plant, tree: Tree, calendar: MarketCalendar) -> None:
@@ -43,7 +44,11 @@ def require_sound_values(plant: Plant, tree: Tree, calendar: MarketCalendar) -> 
 
 def likely_mistakes(plant: Plant, tree: Tree) -> tuple[Alert, ...]:
     fan = Fan.of_rows(tree)
-    return tuple(alert for unit in plant.unit for alert in _of_unit(plant, unit, fan))
+    alerts = [alert for unit in plant.unit for alert in _of_unit(plant, unit, fan)]
+    if (loss := plant.storage.loss_per_hour) > _MOST_LOSS_PER_HOUR:
+        message = f"The store loses {loss:.0%} of its heat every hour. For {loss:g}%, write {loss / 100:g}."
+        alerts.append(Alert("plant-store-leaks", message))
+    return tuple(alerts)
 
 
 def _of_unit(plant: Plant, unit: Unit, fan: Fan) -> Iterator[Alert]:
@@ -54,14 +59,9 @@ def _of_unit(plant: Plant, unit: Unit, fan: Fan) -> Iterator[Alert]:
     fuel_mw = whole.fuel_mw(np.ones(1), power_mw, heat_mw)
     out_per_fuel = float(((power_mw + heat_mw) / np.where(fuel_mw > 0, fuel_mw, np.inf)).max())
     if (out_per_fuel := max(out_per_fuel, 1 / (unit.fuel_per_power or np.inf))) > _MOST_OUT_PER_FUEL[kind]:
-        advice = (
-            "fuel_per_power is MWh of fuel for a MWh of power, so an electrical efficiency of 42% is 2.38"
-            if unit.generates
-            else "Its efficiency is a ratio, not a percentage"
-        )
         yield Alert(
             "plant-makes-energy",
-            f"{name} gives {out_per_fuel:.3g} MWh for each MWh that it takes. {advice}; check its figures.",
+            f"{name} gives {out_per_fuel:.3g} MWh for each MWh that it takes. {_advice(unit)}.",
         )
     if kind != "power_to_heat" and not fuel_price(plant, unit, fan).any():
         yield Alert(
@@ -74,3 +74,11 @@ def _of_unit(plant: Plant, unit: Unit, fan: Fan) -> Iterator[Alert]:
             f"{name} has {size_mw:.3g} MW of power, less than the auction's lot of {LOT_MW:g} MW, so no "
             "order can follow it. Check that its size is in MW.",
         )
+
+
+def _advice(unit: Unit) -> str:
+    if not unit.generates:
+        return "Check its efficiency, which is a ratio, not a percentage"
+    if unit.heat_efficiency:
+        return "Check its heat_efficiency, which is for the heat alone, and not the total"
+    return "Check its fuel_per_power, the MWh of fuel for a MWh of power: an efficiency of 42% is 2.38"

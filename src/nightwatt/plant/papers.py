@@ -108,14 +108,16 @@ def is_in_plant_form(table: Mapping[str, Any]) -> bool:
     """Whether a case's units have a `kind`. One that has tables of both forms is refused."""
     units = table.get("unit")
     units = [unit for unit in units if isinstance(unit, dict)] if isinstance(units, list) else []
-    if not any("kind" in unit for unit in units):
+    if "plant" in table:
+        raise InputError("plant: a case has the plant's tables at its top level, as [[unit]] and [storage]")
+    if not any("kind" in unit for unit in units) and not table.keys() & {"fuel", "grid"}:
         return False
     for key, instead in _ONLY_IN_THE_PAPERS.items():
         if key in table:
-            raise InputError(f"{key}: is for units without a kind, and these have one; use {instead}")
+            raise InputError(f"{key}: is for units without a kind, and this case has a plant; use {instead}")
     for number, unit in enumerate(units, start=1):
         if "kind" not in unit:
-            raise InputError(f"unit[{number}].kind: is missing; if one unit has a kind, all need one")
+            raise InputError(f"unit[{number}].kind: is missing; each unit of a plant needs one")
     return True
 
 

@@ -5,13 +5,21 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
 from nightwatt.errors import suggest
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.plant.values import Value, each_number, scaled, series_in, typed_numbers
 from nightwatt.settings.base import Flag, Name, NonNegative, Positive, Settings, Share, optional
 from nightwatt.settings.inline import Inline
+from nightwatt.units import impossible_rate
 
 Kind = Literal["backpressure", "gas_turbine", "extraction", "boiler", "power_to_heat"]
 
@@ -116,12 +124,17 @@ class Unit(Purchasable):
             return given  # the keys' own checks say what is wrong
         if max(power, heat) > 1.2:
             raise ValueError("an efficiency is a share, not a percentage; write 0.42 for 42%")
+        if per_heat * heat >= 1:
+            raise ValueError(f"fuel_per_heat ({per_heat:g}) leaves no fuel for the power; lower or remove it")
         return {**given, "power_to_heat_ratio": power / heat, "fuel_per_power": (1 - per_heat * heat) / power}
 
     @model_validator(mode="after")
     def _keys_fit_the_kind(self) -> Self:
-        if self.generates and self.efficiency and self.power_max_mw and not self.fuel_per_power:
-            raise ValueError(f"for a unit of kind '{self.kind}', give {' and '.join(_DATA_SHEET)}")
+        if self.generates and not (self.fuel_per_power or self.power_to_heat_ratio):
+            raise ValueError(
+                f"a unit of kind '{self.kind}' needs {' and '.join(_DATA_SHEET)}, "
+                "or else power_to_heat_ratio and fuel_per_power"
+            )
         for key in _GENERATOR_NEEDS if self.generates else ("heat_max_mw", "efficiency"):
             if getattr(self, key) is None:
                 raise ValueError(f"{key} is missing; a unit of kind '{self.kind}' needs it")
@@ -248,6 +261,16 @@ class Outage(Settings):
     end: datetime | date | None = None
     availability: Share = 0.0
 
+    @field_validator("start", "end", mode="wrap")
+    @classmethod
+    def _a_day_or_a_time(cls, given: object, parsed: ValidatorFunctionWrapHandler) -> object:
+        try:
+            return parsed(given)
+        except ValidationError:
+            raise ValueError(
+                f"should be as 2026-02-03 or 2026-02-03T06:00:00, or left out for no end (it is {given!r})"
+            ) from None
+
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         first, end = self.span(MarketCalendar("UTC"))
@@ -321,6 +344,8 @@ class Plant(Settings):
             )
         if self.currency == "EUR" and self.exchange_rate is not None:
             raise ValueError('exchange_rate is for money in another currency; add one, as currency = "DKK"')
+        if isinstance(rate := self.exchange_rate, float) and (fault := impossible_rate(rate, self.currency)):
+            raise ValueError(fault)
         return self
 
     def fuel_of(self, unit: Unit) -> Fuel:

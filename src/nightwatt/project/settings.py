@@ -126,6 +126,10 @@ def _study(settings: ProjectSettings, name: str, path: Path) -> NightlyStudy:
     if "plant" in table:
         with located(f"{path}: study.{name}"):
             table = table | {"plant": _named_plant(settings, table)}
+    elif settings.plant and table["kind"] == "bid" and "unit" not in table:
+        raise InputError(
+            f'{path}: study.{name}.plant: is missing; add plant = "{next(iter(settings.plant))}"'
+        )
     return parse(nightly, table, path, ("study", name))
 
 

@@ -1,6 +1,5 @@
 """One file of a source, read as one series in the file's own unit."""
 
-from math import inf
 from pathlib import Path
 from typing import NamedTuple
 
@@ -95,12 +94,8 @@ def _check_unit(values: pl.DataFrame, source: Source, settings: SeriesSettings) 
             f"the prices are in {currency}; set `exchange_rate` to a series of {currency}/EUR, "
             f"or to a fixed number of {currency} per EUR"
         )
-    low, high = units.PER_EURO.get(currency or "", (0, inf))
-    if source.fixed_rate and not low / 2 <= source.fixed_rate <= 2 * high:
-        raise InputError(
-            f"exchange_rate = {source.fixed_rate:g} cannot be right: it is the {currency} that one EUR buys, "
-            f"which has been {low:g} to {high:g}"
-        )
+    if source.fixed_rate and (fault := units.impossible_rate(source.fixed_rate, currency or "")):
+        raise InputError(fault)
 
 
 def _check_fuel(readings: list[Reading], source: Source, settings: SeriesSettings) -> None:

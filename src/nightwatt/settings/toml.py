@@ -1,5 +1,6 @@
 """From a TOML file to typed settings, with errors that name the key."""
 
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -41,6 +42,8 @@ def _toml_hint(text: str, error: str) -> str:
         return "; write a path with / or in 'single quotes'"
     if "\xa0" in text:
         return "; replace no-break spaces, which come with pasted text, by plain ones"
+    if re.search(r"= *\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?!:)", text):
+        return "; a time needs its seconds, as in 2026-02-03T06:00:00"
     if any(quote in text for quote in "“”„‘’"):
         return '; use straight quotes (")'
     return '; text stands in "quotes", and numbers take a decimal point'

@@ -62,6 +62,11 @@ def test_a_contract_that_pays_without_limit_is_named(hedged, lot_mw):
         hedged(BASE | {"buy_max_mw": 1, "sell_max_mw": 1}, cheap)
 
 
+def test_a_contract_that_delivers_in_no_period_is_not_traded(hedged):
+    peak = BASE | {"product": "peak", "buy_max_mw": 9, "sell_max_mw": 9, "lot_mw": 1}
+    assert hedged(peak, BASE).position_mw == pytest.approx([0, 3])
+
+
 def test_a_contract_that_delivers_outside_the_scenarios_is_named(hedged):
     with pytest.raises(InputError, match=r"contract\[1\]: base for .* delivers outside the scenarios"):
         hedged(BASE | {"last_day": "2026-01-06"})

@@ -30,6 +30,7 @@ RECALLS = ("bid_metrics", "bid_periods", "bids", "settlements")
 _ONE_DAY = timedelta(days=1)
 # A reading that is this close before midnight counts as the state at midnight.
 _NEARLY_MIDNIGHT = HOUR
+_METER_ERROR = 1.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,11 @@ class Ledger:
         ):
             message = f"Series '{series}' has no reading of today or yesterday, so the plan does without it."
             self.alerts.append(Alert("meter-stale", message))
+        size = self.plant.storage.capacity_mwh
+        for each in fresh:
+            if (level := each.state.storage_mwh or 0) > _METER_ERROR * size:
+                message = f"Series '{each.series}' reads {level:,.1f} MWh in a store of {size:,.1f}."
+                self.alerts.append(Alert("meter-beyond-store", f"{message} Check the series' unit."))
         told = midnight(self.given.day) if self.given and self.given.day <= delivery else 0
         return [each for each in fresh if each.at >= told]
 

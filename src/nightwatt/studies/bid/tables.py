@@ -19,7 +19,7 @@ from nightwatt.studies.figures import risk_figures
 
 def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame]:
     schedule, day, risk = plan.offered, plan.offered.fan, plan.case.risk
-    figures = risk_figures(plan.outcomes, risk)
+    figures = risk_figures(plan.offered_outcomes, risk)
     periods = {
         "start": as_timestamps(day.start),
         "hours": day.hours,
@@ -28,7 +28,7 @@ def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame
         "expected_sale_mw": day.probability @ schedule.offer_mw,
         "mean_scenario_sale_mw": fixed.sold_mw if fixed else None,
     }
-    costs = {"scenario": day.names, "probability": day.probability, "cost_eur": plan.outcomes.cost}
+    costs = {"scenario": day.names, "probability": day.probability, "cost_eur": plan.offered_outcomes.cost}
     is_ahead = pl.col("start").dt.epoch("s") > day.start[-1]
     rows = _plant_rows(plan.schedule).with_columns(
         probability=np.repeat(day.probability, plan.schedule.fan.shape[1])

@@ -62,7 +62,9 @@ class PlantHedger:
             if isinstance(error, NoPlanError) and error.status != Status.INFEASIBLE:
                 raise
             raise self._unbounded(futures, weight) from None
-        position_mw = _positions(contracts, best.x)
+        # One without hours, such as peak on a Sunday, costs nothing, and the solver may leave it anywhere.
+        delivers = [each.share_of_rows(tree, case.calendar).any() for each in contracts]
+        position_mw = np.where(delivers, _positions(contracts, best.x), 0.0)
         outcomes = tree.outcomes(cost.at(np.maximum(np.r_[position_mw, -position_mw], 0)))
         risk = case.risk.model_copy(update={"weight": weight})
         return PlantHedge(best.status, risk, best.bound, outcomes, tree, case, self.operation, position_mw)
