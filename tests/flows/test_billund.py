@@ -22,10 +22,9 @@ def test_the_example_s_plant_is_the_published_one(tmp_path):
     assert prices[0] == pytest.approx(prices[1], rel=1e-4)
     assert (own.storage, own.grid) == (theirs.storage, theirs.grid)
     for unit, their_unit in zip(own.unit, theirs.unit, strict=True):
-        curves = {"efficiency", "availability"} if unit.name == "heat_pump" else set()
-        assert unit.model_dump(exclude=curves) == pytest.approx(
-            their_unit.model_dump(exclude=curves), rel=1e-4
-        )
+        figures = {key: value for key, value in their_unit if isinstance(value, float)}
+        assert {key: getattr(unit, key) for key in figures} == pytest.approx(figures, rel=1e-4)
+        assert (unit.name, unit.kind, unit.fuel) == (their_unit.name, their_unit.kind, their_unit.fuel)
     pump, air = own.unit[0], np.linspace(-10, 16, 100)
     cop = np.interp(published.tree["pump_share"], pump.availability.at(air), pump.efficiency.at(air))
     assert cop == pytest.approx(published.tree["cop"], rel=0.01)

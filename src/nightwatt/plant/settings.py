@@ -1,6 +1,7 @@
 """The plant's tables: fuels, units, store, grid and heat; in a project also currency, outages and meters."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
@@ -8,8 +9,6 @@ from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 from pydantic import (
     AfterValidator,
     Field,
-    ValidationError,
-    ValidatorFunctionWrapHandler,
     field_validator,
     model_validator,
 )
@@ -130,7 +129,7 @@ class Unit(Purchasable):
 
     @model_validator(mode="after")
     def _keys_fit_the_kind(self) -> Self:
-        if self.generates and not (self.fuel_per_power or self.power_to_heat_ratio):
+        if self.generates and self.power_max_mw and not (self.fuel_per_power or self.power_to_heat_ratio):
             raise ValueError(
                 f"a unit of kind '{self.kind}' needs {' and '.join(_DATA_SHEET)}, "
                 "or else power_to_heat_ratio and fuel_per_power"
@@ -261,15 +260,15 @@ class Outage(Settings):
     end: datetime | date | None = None
     availability: Share = 0.0
 
-    @field_validator("start", "end", mode="wrap")
+    @field_validator("start", "end", mode="before")
     @classmethod
-    def _a_day_or_a_time(cls, given: object, parsed: ValidatorFunctionWrapHandler) -> object:
-        try:
-            return parsed(given)
-        except ValidationError:
-            raise ValueError(
-                f"should be as 2026-02-03 or 2026-02-03T06:00:00, or left out for no end (it is {given!r})"
-            ) from None
+    def _a_day_or_a_time(cls, given: object) -> object:
+        if given is None or isinstance(given, date):
+            return given
+        for form in (date, datetime):
+            with suppress(ValueError):
+                return form.fromisoformat(str(given))
+        raise ValueError(f"should be as 2026-02-03 or 2026-02-03T06:00:00, or left out (it is {given!r})")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
