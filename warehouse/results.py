@@ -32,10 +32,11 @@ def record_tree(store: Store, rows: pl.DataFrame, further: Sequence[str] = ()) -
 
 def stored_tree(store: Store, tree_id: str) -> pl.DataFrame:
     """As it was recorded, with its further columns. Empty once it has expired."""
+    rows = store.frame("tree", tree_id=tree_id)
+    if "tree_values" not in store.frame("columns")["table_name"]:  # an older format, which is only read
+        return rows
     further = store.frame("tree_values", tree_id=tree_id).partition_by("quantity", as_dict=True)
-    return store.frame("tree", tree_id=tree_id).with_columns(
-        rows["value"].alias(quantity) for (quantity,), rows in further.items()
-    )
+    return rows.with_columns(own["value"].alias(quantity) for (quantity,), own in further.items())
 
 
 def recall(store: Store, table: str, name: str, as_of: date) -> pl.DataFrame:
