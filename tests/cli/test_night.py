@@ -1,6 +1,7 @@
 """The commands as a user runs them: in a process of their own."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -93,9 +94,20 @@ def test_output_is_utf_8_whatever_the_locale(tmp_path, monkeypatch):
 
 def test_init_writes_a_valid_project_and_overwrites_none(tmp_path, nightwatt):
     assert nightwatt("init", tmp_path).status == 0
-    assert load_project(tmp_path / "nightwatt.toml").studies["my_site"].futures.settlement == "financial"
+    project = load_project(tmp_path / "nightwatt.toml")
+    assert project.studies["my_hedge"].plant == project.settings.plant["my_plant"]
     assert [nightwatt(again, tmp_path).status for again in ("init", "demo")] == [2, 2]
     assert not list((tmp_path / "inbox").iterdir())
+
+
+def test_init_s_commented_tables_load_and_all_its_studies_name_the_one_plant(tmp_path, nightwatt):
+    nightwatt("init", tmp_path)
+    config = tmp_path / "nightwatt.toml"
+    table = re.compile(r"^# \[\[?\w+\..*\n(# .*\n)+", re.M)
+    config.write_text(table.sub(lambda found: re.sub("(?m)^# ", "", found[0]), config.read_text()))
+    project = load_project(config)
+    assert {study.kind for study in project.studies.values()} == {"hedge", "bid", "invest", "lcoe", "portfolio"}
+    assert [table["plant"] for table in project.settings.study.values()] == ["my_plant"] * 5
 
 
 @pytest.mark.parametrize(
