@@ -1,6 +1,7 @@
 import json
 from datetime import date
 
+import polars as pl
 import pytest
 
 from nightwatt import sql
@@ -117,3 +118,102 @@ def test_on_a_month_s_last_day_the_horizon_begins_tomorrow(tmp_path, prefect_ser
     first_days = "SELECT min(start)::DATE FROM trees UNION SELECT start::DATE FROM spot_volumes"
     assert town.rows(first_days) == [(date(2026, 4, 1),)]
     assert town.rows("SELECT contract FROM contract_choices") == [("none",)]
+
+
+ON_PLANT = """
+[plant.works]
+currency = "DKK"
+exchange_rate = 7.5
+fuel.gas = { price = "gas", fee = 45.0, emissions = 0.2 }
+storage = { capacity_mwh = 12, initial_mwh = 6, final_mwh = 3 }
+grid.load = "load"
+grid.import_fee = { otherwise = 30.0, rates = [{ value = 150.0, from_hour = 16, to_hour = 20 }] }
+outage = [{ unit = "engine", start = 2026-04-06, end = 2026-04-12 }]
+
+[[plant.works.unit]]
+name = "engine"
+kind = "backpressure"
+fuel = "gas"
+power_min_mw = 0.2
+power_max_mw = 0.6
+electrical_efficiency = 0.4
+heat_efficiency = 0.5
+
+[[plant.works.unit]]
+name = "pump"
+kind = "power_to_heat"
+heat_max_mw = 0.6
+efficiency = { of = "heat", points = [[0, 3.5], [2, 2.5]] }
+
+[[plant.works.unit]]
+name = "boiler"
+kind = "boiler"
+heat_max_mw = 4
+efficiency = 0.9
+fuel = "gas"
+
+[[plant.works.unit]]
+name = "mistyped"
+kind = "boiler"
+heat_max_mw = 0.01
+efficiency = 0.9
+
+[[plant.works.unit]]
+name = "candidate"
+kind = "power_to_heat"
+heat_max_mw = 4
+efficiency = 5
+capex = 1e6
+
+[study.town]
+kind = "portfolio"
+plant = "works"
+series = { power_price = "power", power_load = "load", heat_load = "heat" }
+models.power_price = { name = "varma_jumps", history_days = 400 }
+risk = { weight = 2.0, level = 0.8 }
+scenarios = { months = 2, count = 7, period_hours = 4, paths = 30, fresh_paths = 24 }
+tariff = { power = 110.0, heat = 60.0 }
+futures = { fee = 0.02 }
+"""
+
+
+@pytest.fixture(scope="module")
+def works(tmp_path_factory, prefect_server):
+    works = town_in(tmp_path_factory.mktemp("works"), ON_PLANT)
+    review = works.run()
+    assert review.status == "succeeded", review.as_lines()
+    return works
+
+
+def test_on_a_plant_the_units_that_stand_make_the_heat_that_the_store_does_not_give(works):
+    totals = {
+        row[0]: row[1:] for row in works.rows("SELECT unit, heat_mwh, fuel_mwh, co2_t FROM unit_totals")
+    }
+    assert set(totals) == {"engine", "pump", "boiler", "mistyped"}
+    load_mwh = works.value("SELECT sum(probability * hours * heat_load_mw) FROM trees")
+    assert sum(heat for heat, _, _ in totals.values()) == pytest.approx(load_mwh - 3)
+    heat, fuel, co2 = totals["engine"]
+    assert heat > 0
+    assert (fuel, co2) == pytest.approx((heat / 0.5, 0.2 * heat / 0.5))
+
+
+def test_on_a_plant_its_alerts_and_notes_travel_and_fresh_years_cost_about_what_the_tree_does(works):
+    assert works.rows("SELECT alert FROM alerts WHERE alert LIKE 'plant%'") == [("plant-free-fuel",)]
+    assert "and otherwise stays at its last value" in works.value("SELECT message FROM study_runs")
+    revenue, planned, fresh = works.rows(
+        """SELECT expected_revenue_eur, expected_cost_eur, out_of_sample_cost_eur
+        FROM risk_metrics WHERE chosen"""
+    )[0]
+    assert revenue + fresh == pytest.approx(revenue + planned, rel=0.05)
+
+
+def test_on_a_plant_the_exported_case_has_its_values_and_solves_to_the_stored_objective(
+    works, nightwatt, tmp_path
+):
+    nightwatt("export", "--home", works.home, "--out", tmp_path)
+    rows = pl.read_csv(next(tmp_path.glob("scenarios.*")), infer_schema_length=None)
+    assert set(rows["grid_import_fee"]) == {4, 20}
+    assert rows.filter(pl.col("unit_engine_availability") == 0)["start"].n_unique() == 7 * 6
+    for method in ("fast", "extensive"):
+        result = json.loads(nightwatt("solve", tmp_path, "--json", "--method", method).out)
+        assert result["objective"] == pytest.approx(works.value("SELECT objective_eur FROM study_runs"))

@@ -22,7 +22,7 @@ from nightwatt.plant.fan import Fan
 from nightwatt.plant.prices import buying_price, fuel_price, selling_price
 from nightwatt.plant.region import region_of
 from nightwatt.plant.schedule import Schedule, as_reported
-from nightwatt.plant.settings import EXTENSION, Plant, Unit
+from nightwatt.plant.settings import EXTENSION, Plant, PolygonUnit, Unit
 from nightwatt.solver.extensive import CompiledModel, Expression, Relation
 
 _POWER_MW = {"boiler": (0, 0), "power_to_heat": (None, 0)}
@@ -102,7 +102,12 @@ def limit_output(block: pyo.Block, unit: Unit, fan: Fan) -> None:
     )
     for s, t in slots:
         on, power, heat, share = block.on[s, t], block.power_mw[s, t], block.heat_mw[s, t], availability[s][t]
-        if unit.generates:
+        if isinstance(unit, PolygonUnit):
+            block.fuel_mw[s, t], limits = (
+                heat,
+                [a * power + b * heat <= c for a, b, c in unit.sides if a or b],
+            )
+        elif unit.generates:
             block.fuel_mw[s, t], limits = generator(unit, share, on, power, heat)
         else:
             block.fuel_mw[s, t], limits = heater(unit, efficiency[s][t], power, heat)

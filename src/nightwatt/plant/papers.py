@@ -1,4 +1,4 @@
-"""The site of the hedge and invest papers, as a plant.
+"""The site of the hedge and invest papers, and the CHP of the portfolio paper, each as a plant.
 
 Gas prices, efficiencies and emissions are on the lower heating value.
 """
@@ -6,10 +6,12 @@ Gas prices, efficiencies and emissions are on the lower heating value.
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import Field, field_validator, model_validator
 
 from nightwatt.errors import InputError
-from nightwatt.plant.settings import Fuel, Grid, Plant, Storage, Unit
+from nightwatt.plant.region import Polygon
+from nightwatt.plant.settings import Fuel, Grid, Plant, PolygonUnit, Storage, Unit
 from nightwatt.settings.base import Name, NonNegative, Number, Positive, Settings, Share
 from nightwatt.settings.inline import Inline
 
@@ -102,6 +104,42 @@ class Site(Settings):
 
 
 InlineSite = Annotated[Site, Inline(Site)]
+
+
+Sides = tuple[tuple[Number, Number, Number], ...]
+
+
+class Chp(Settings):
+    """Costs are in EUR/MWh."""
+
+    power_cost: Number
+    heat_cost: Number
+    ramp_mw_per_hour: NonNegative | None = None
+    region: Sides = Field(description="Rows [a, b, c] of a * power + b * heat <= c, in MW.")
+
+    @field_validator("region")
+    @classmethod
+    def _region_is_a_plant_s(cls, sides: Sides) -> Sides:
+        polygon, no_heat = Polygon(sides), np.zeros(1)
+        if not polygon.meets(no_heat):
+            raise ValueError(
+                "it is empty: no power P >= 0 and heat Q >= 0 meet a * P + b * Q <= c in every row; "
+                "check the signs"
+            )
+        if np.isinf(polygon.power_range_mw(no_heat).most):
+            raise ValueError("it sets no upper limit on power; add a row such as [1.0, 0.0, 140.0]")
+        return sides
+
+    def as_plant(self) -> Plant:
+        unit = PolygonUnit(
+            name="chp",
+            sides=self.region,
+            om_cost=self.power_cost,
+            fuel_price=self.heat_cost,
+            ramp_mw_per_hour=self.ramp_mw_per_hour,
+        )
+        # Validation would hold the unit to the keys of a kind that files can name.
+        return Plant.model_construct(unit=(unit,), storage=Storage(heat_dump=True))
 
 
 def is_in_plant_form(table: Mapping[str, Any]) -> bool:

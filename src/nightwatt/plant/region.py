@@ -8,15 +8,21 @@
 """
 
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from nightwatt.arrays import Bools, Floats
+from nightwatt.market_calendar import HOUR, Periods
 from nightwatt.plant.fan import Fan
-from nightwatt.plant.settings import Plant, Unit
+from nightwatt.plant.settings import Plant, PolygonUnit, Unit
 
 _HAIR_MW = 1e-9
+# So that rounding does not put a corner of a polygon outside it.
+_CORNER_MW = 1e-8
+
+Side = tuple[float, float, Floats | float]
 
 
 class Range(NamedTuple):
@@ -70,12 +76,72 @@ class Region:
         return self.fuel_per_power * power_mw + self.fuel_per_heat * heat_mw + self.fuel_when_on_mw * on
 
 
+@dataclass(frozen=True, eq=False)
+class Polygon:
+    """`a*P + b*Q <= c` for each side, with `P` and `Q` at least 0."""
+
+    sides: tuple[Side, ...]
+
+    @property
+    def most_heat_mw(self) -> float:
+        """Of one that is the same in every period."""
+        turned = [(b, a, c) for a, b, c in self.sides]
+        return float(_shadow([(-1.0, 0.0, 0.0), (0.0, -1.0, 0.0), *turned], (1,)).most[0])
+
+    @property
+    def may_need_surplus_heat(self) -> bool:
+        """As behind a back-pressure turbine, which makes more power only with more heat."""
+        return any(b < 0 for _, b, _ in self.sides)
+
+    def power_range_mw(self, heat_load_mw: Floats) -> Range:
+        """With at least this much heat."""
+        return _shadow([(-1.0, 0.0, 0.0), (0.0, -1.0, -heat_load_mw), *self.sides], heat_load_mw.shape)
+
+    def meets(self, heat_load_mw: Floats) -> bool:
+        least, most = self.power_range_mw(heat_load_mw)
+        return bool((least <= most + _CORNER_MW).all())
+
+    def least_heat_mw(self, power_mw: Floats, heat_load_mw: Floats) -> Floats:
+        for a, b, c in self.sides:
+            if b < 0:
+                heat_load_mw = np.maximum(heat_load_mw, (c - a * power_mw) / b)
+        return heat_load_mw
+
+
+def _shadow(limits: list[Side], shape: tuple[int, ...]) -> Range:
+    """The range of `x` for which some `y` meets each `a * x + b * y <= c`, by Fourier-Motzkin elimination."""
+    ceilings, floors = ([limit for limit in limits if sign * limit[1] > 0] for sign in (1, -1))
+    on_x = [(a, c) for a, b, c in limits if b == 0]
+    on_x += [(a / b - d / e, c / b - f / e) for (a, b, c), (d, e, f) in product(ceilings, floors)]
+    least, most = np.full(shape, -np.inf), np.full(shape, np.inf)
+    for a, c in on_x:
+        if abs(a) < 1e-12:
+            most = np.where(c < -_CORNER_MW, -np.inf, most)
+        elif a > 0:
+            most = np.minimum(most, c / a)
+        else:
+            least = np.maximum(least, c / a)
+    return Range(least, most)
+
+
 def region_of(unit: Unit, fan: Fan) -> Region:
+    if isinstance(unit, PolygonUnit):
+        return _free_polygon(Polygon(unit.sides), fan)
     shape_of, availability = _generator if unit.generates else _heater, fan.values(unit.availability)
     region = shape_of(unit, fan, availability)
     # One that is empty at full availability is mistyped, and no outage.
     is_sound = ~shape_of(unit, fan, np.ones(1)).is_empty
     return replace(region, is_out=(availability <= 0) | (region.is_empty & is_sound))
+
+
+def _free_polygon(polygon: Polygon, fan: Fan) -> Region:
+    def throughout(mw: Floats | float) -> Floats:
+        return np.broadcast_to(mw, fan.shape)
+
+    power = Range(*map(throughout, polygon.power_range_mw(np.zeros(1))))
+    heat = Range(throughout(0.0), throughout(polygon.most_heat_mw))
+    limits = tuple(Limit(a, b, throughout(c)) for a, b, c in polygon.sides)
+    return Region(power, heat, None, limits, 0.0, 1.0, 0.0, np.zeros(fan.shape, dtype=bool))
 
 
 def _heater(unit: Unit, fan: Fan, availability: Floats) -> Region:
@@ -113,6 +179,13 @@ def _generator(unit: Unit, fan: Fan, availability: Floats) -> Region:
 def _within(span: Range, power: float = 0, heat: float = 0) -> tuple[Limit, ...]:
     upper = Limit(power, heat, span.most)
     return (upper, Limit(-power, -heat, -span.least)) if span.least.any() else (upper,)
+
+
+def rated_heat_mw(plant: Plant) -> float:
+    """What all its units can make together, when each is wholly available."""
+    hour = Fan.certain(Periods(np.array([0, HOUR])), {})
+    whole = (unit.model_copy(update={"availability": 1.0, "efficiency": 1.0}) for unit in plant.unit)
+    return sum(region_of(unit, hour).most_heat_mw.item() for unit in whole)
 
 
 def grid_limits_mw(plant: Plant) -> tuple[float, float]:

@@ -72,6 +72,24 @@ def operate_tree(plant: Plant, tree: Tree, calendar: MarketCalendar, deadline: D
     return Operation(cost, schedules)
 
 
+def operate_closely(plant: Plant, tree: Tree, time_limit_seconds: float) -> Iterator[tuple[Schedule, int]]:
+    """As `operate_tree`, but a node that has no plan misses the plant's limits by the least.
+
+    Each schedule comes with the number of such nodes in it. The time limit is that of each.
+    """
+    for nodes in alike_nodes(tree):
+        deadline, missed = Deadline(time_limit_seconds), 0
+        program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=False)
+        try:
+            x = program.cheapest(deadline)
+        except NoPlanError as error:
+            if error.status != Status.INFEASIBLE:
+                raise
+            program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True)
+            x, missed = program.cheapest_of_the_closest(deadline)
+        yield program.plant.schedule(x), missed
+
+
 class SizedPlant:
     """Each node keeps its program, which starts from its last basis as the sizes change.
 
@@ -158,6 +176,12 @@ class _Nodes:
             raise OutOfReachError(-slopes[short], (missed - slopes @ sizes)[short])
         self._program.bound_columns(self._leeway, 0, np.maximum(x[self._leeway], 0) * 1.01 + 1e-9)
         return self.cheapest(deadline)
+
+    def cheapest_of_the_closest(self, deadline: Deadline) -> tuple[Floats, int]:
+        """With the number of nodes that miss a limit."""
+        x = self._closest(deadline)
+        self._program.bound_columns(self._leeway, 0, np.maximum(x[self._leeway], 0) + 1e-7)
+        return self.cheapest(deadline), int(np.count_nonzero(self._missed.at(x) > _ROUNDING_MWH))
 
     def why_not(self, calendar: MarketCalendar, deadline: Deadline) -> NoPlanError:
         miss = first_miss(self.plant.schedule(self._closest(deadline)), calendar, "node")

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
-from nightwatt.arrays import Bools, Floats
+from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.prices import buying_price, fuel_price, selling_price
 from nightwatt.plant.region import region_of
@@ -62,6 +62,10 @@ class Schedule:
 
     def first(self, periods: int) -> Self:
         return self._part(self.fan.during(slice(periods)), lambda array: array[..., :periods])
+
+    def along(self, fan: Fan, rows: Ints) -> Self:
+        """From a tree's rows, as the periods of one scenario, to the scenarios that pass through `rows`."""
+        return self._part(fan, lambda array: array[..., 0, rows])
 
     def _part(self, fan: Fan, of: Callable[..., Any]) -> Self:
         return replace(self, fan=fan, **{name: of(array) for name, array in self._arrays.items()})

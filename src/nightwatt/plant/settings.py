@@ -181,6 +181,25 @@ class Unit(Purchasable):
         return self.firm or self.start_cost > 0 or lasts or self.ramp_mw_per_hour is not None
 
 
+class PolygonUnit(Unit):
+    """An internal kind, which no file can name. It is always on, and keeps its ramp when it is relaxed.
+
+    Its `om_cost` is that of its power, and its fuel is its heat.
+    """
+
+    kind: Literal["polygon"] = "polygon"  # type: ignore[assignment]
+    sides: tuple[tuple[float, float, float], ...]  # (a, b, c) of a*P + b*Q <= c
+
+    @model_validator(mode="after")
+    def _keys_fit_the_kind(self) -> Self:
+        """Its sides stand for them all."""
+        return self
+
+    @property
+    def generates(self) -> bool:
+        return True
+
+
 class Extension(Purchasable):
     """More room in the store, at the same rates."""
 

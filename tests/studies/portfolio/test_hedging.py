@@ -23,7 +23,7 @@ def books_of(utility, seed=0, years=200, load_swing=0.0):
     uncorrelated = np.linalg.qr(shocks - shocks.mean(axis=1, keepdims=True)).Q * np.sqrt(years)
     price, load = uncorrelated[..., problem.timeline.month]
     paths = {"power_price": 50 + 10 * price, "power_load": 10 + load_swing * load, "heat_load": 0 * load}
-    return Sample(utility.chp, problem.timeline, paths).books(problem, likely_contract_mw(problem))
+    return Sample(utility, problem.timeline, paths).books(problem, likely_contract_mw(problem))
 
 
 @pytest.mark.parametrize("measure", MEASURES)
@@ -68,7 +68,7 @@ def test_years_that_are_the_tree_s_own_cost_the_same():
     utility = case(risk=SAFEST, chp=PLANT, futures=futures, contract=FIXED | {"demand_rate": 9.0})
     plan = solve(utility, tree)
     paths = {name: values.reshape(2, -1) for name, values in tree.quantities.items()}
-    traded, _ = Sample(utility.chp, plan.problem.timeline, paths).tried(plan)
+    traded, _ = Sample(utility, plan.problem.timeline, paths).tried(plan)
     assert any(each.position_mw for each in plan.positions)
     assert traded.cost == pytest.approx(plan.cash.cost, rel=1e-6)
 
@@ -80,7 +80,7 @@ def test_a_later_month_s_future_moves_with_what_the_prices_so_far_tell():
     february, surprise = np.array([[-10, -10, 10, 10], [-3, 3, -3, 3]])[..., None]
     price = 50.0 + february + surprise * problem.timeline.month
     paths = {"power_price": price, "power_load": 0 * price, "heat_load": 0 * price}
-    books = Sample(utility.chp, problem.timeline, paths).books(problem, np.zeros(tree.rows))
+    books = Sample(utility, problem.timeline, paths).books(problem, np.zeros(tree.rows))
     cost_eur_mwh = books.cash(np.array([0, 0, 1, 0])).cost / 743
     assert cost_eur_mwh == pytest.approx(np.hstack([2 - february, -february - surprise]))
 

@@ -9,16 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nightwatt.studies.portfolio.ledger import month_end_cash
-from nightwatt.studies.portfolio.measures import MEASURES
 from nightwatt.studies.portfolio.planner import solve
 from tests.studies.portfolio.utilities import (
-    BACK_PRESSURE,
     FIXED,
     FLEXIBLE,
-    PLANT,
     case,
     fork,
+    held,
     node,
+    random_tables,
     random_tree,
 )
 from tests.trees import tree_of
@@ -27,47 +26,6 @@ FEBRUARY_HOURS = 672
 SAFEST = {"weight": "inf", "level": 0.5}
 seeds = st.integers(0, 10_000)
 both_methods = pytest.mark.parametrize("solver", [{"method": "fast"}, {"method": "extensive"}], ids=str)
-
-
-def held(product="base", first="2025-02-01", last="2025-02-28", mw=4.0, price=45.0):
-    return {
-        "product": product,
-        "first_day": first,
-        "last_day": last,
-        "position_mw": mw,
-        "price_eur_mwh": price,
-    }
-
-
-def random_tables(seed):
-    def one_of(*options):
-        return options[rng.integers(len(options))]
-
-    rng = np.random.default_rng(seed)
-    futures = {
-        "fee": one_of(0.0, 0.3),
-        "initial_margin": one_of(0.0, 2.0),
-        "max_position_mw": one_of(None, 6.0),
-    }
-    book = one_of([], [held("offpeak", "2025-02-10", "2025-03-31"), held("peak", mw=-9.0)])
-    bands = {
-        "monthly_band": one_of(0.0, 0.2),
-        "daily_band": one_of(0.0, 0.1),
-        "demand_rate": one_of(0.0, 900.0),
-    }
-    return {
-        "risk": {
-            "weight": one_of(0.0, 1.0, 9.0, "inf"),
-            "level": one_of(0.0, 0.6, 0.95),
-            "measure": one_of(*MEASURES),
-        },
-        "tariff": {"power": 52.0, "heat": 18.0},
-        "cash": {"monthly_outgoings": 9e4},
-        "spot": {"fee": one_of(0.0, 0.04, 8.0)},
-        "chp": one_of(PLANT, BACK_PRESSURE) | {"ramp_mw_per_hour": one_of(None, 0.1)},
-        "futures": one_of(None, *[futures | {"held": book}] * 3),
-        "contract": one_of(None, *[FIXED | bands] * 3),
-    }
 
 
 @settings(max_examples=30)

@@ -27,7 +27,8 @@ def test_bad_settings_are_named(tables, message):
 
 def test_heat_beyond_the_region_is_named_with_its_period():
     with pytest.raises(
-        NoPlanError, match=r"node 'high', period from 2025-02-10T08:00.* 11 MW.* at most 10 MW"
+        NoPlanError,
+        match=r"11 MW in the period from 2025-02-10T08:00.*node 'high'.* of 10 MW: widen chp.region",
     ):
         solve(case(chp=PLANT), fork("2025-02-10 08:00", "heat_load", 10, 11))
 

@@ -20,7 +20,9 @@ from nightwatt.studies.portfolio.case import PortfolioCase
 from nightwatt.studies.portfolio.hedging import with_positions
 from nightwatt.studies.portfolio.plan import PortfolioPlan
 from nightwatt.studies.portfolio.planner import Planner, best_of, planners, problems
+from nightwatt.studies.portfolio.plant_values import PlantValues
 from nightwatt.studies.portfolio.sample import Books, Sample
+from nightwatt.studies.portfolio.timeline import Timeline
 from nightwatt.studies.portfolio.years import YearAhead
 
 # Half of the exchange's tick, in EUR/MWh.
@@ -35,12 +37,12 @@ class PortfolioAssignment(Assignment):
     frontier: Sequence[float]
     years: YearAhead
     books: Mapping[str, Books]  # by contract; none if the tree chooses the futures
+    plant_values: PlantValues | None  # None for a `chp`
 
     def decide(self) -> Decision:
         by_contract, frontier = self._plans()
         plan, tomorrow = best_of(by_contract), self.years.tomorrow
-        paths = self.years.fresh()
-        fresh = Sample(self.case.chp, plan.problem.timeline, paths) if paths else None
+        fresh = self._fresh(plan.problem.timeline)
         risk_metrics = pl.DataFrame([self._risk_row(each, fresh) for each in frontier])
         tickets = self._tickets(plan)
         tables = {
@@ -51,6 +53,8 @@ class PortfolioAssignment(Assignment):
             "monthly_cash": _monthly_cash(plan),
             "cost_distributions": cost_distribution("plan", plan.cash.terminal, self.tree),
         }
+        if (units := plan.unit_totals()) is not None:
+            tables["unit_totals"] = units
         summary = [
             f"Portfolio for {self.years.horizon}, at risk weight {plan.risk.weight:g} on the measure "
             f"'{plan.risk.measure}', on {len(self.tree.leaves):,} scenarios.",
@@ -64,7 +68,13 @@ class PortfolioAssignment(Assignment):
         ]
         risks = risk_metrics.filter("chosen")["out_of_sample_risk_eur", "out_of_sample_untraded_risk_eur"]
         alerts = out_of_sample_alerts(tables["positions"], *risks.row(0))
+        alerts += fresh.alerts("fresh") if fresh else ()
         return Decision(plan.status, plan.objective, plan.gap, summary, tables, alerts=alerts)
+
+    def _fresh(self, timeline: Timeline) -> Sample | None:
+        if (paths := self.years.fresh()) is None:
+            return None
+        return Sample(self.case, timeline, self.plant_values.added_to(paths) if self.plant_values else paths)
 
     def _plans(self) -> tuple[list[PortfolioPlan], list[PortfolioPlan]]:
         """Each contract's plan at the chosen weight, and the best contract's at every weight."""

@@ -13,12 +13,11 @@ from nightwatt.studies.portfolio.timeline import NONE
 def net_cost_eur_h(
     problem: Problem, sourcing: Sourcing, quantities: Mapping[str, Floats], is_peak: Bools
 ) -> Floats:
-    """CHP, spot, contract and surplus, less the customers' payments."""
+    """Plant, spot, contract and surplus, less the customers' payments."""
     case, price, load_mw = problem.case, quantities["power_price"], quantities["power_load"]
     surplus_mw = sourcing.spot_mw + sourcing.power_mw + sourcing.contract_mw - load_mw
     cost: Floats = (
-        case.chp.power_cost * sourcing.power_mw
-        + case.chp.heat_cost * sourcing.heat_mw
+        sourcing.running_eur_h
         + price * sourcing.spot_mw
         + case.spot.fee * np.abs(sourcing.spot_mw)
         + problem.contract.rate(is_peak) * sourcing.contract_mw

@@ -8,14 +8,20 @@ f   a future
 n   a span: a node's part of a month
 """
 
+from functools import partial
+
 import numpy as np
 import pyomo.environ as pyo
 
 from nightwatt.arrays import Floats
+from nightwatt.plant.model import operate, relax, schedule_in, trade
+from nightwatt.plant.settings import Grid
+from nightwatt.solver.cvar import cvar_in_model
 from nightwatt.solver.extensive import CompiledModel, Expression, Relation
 from nightwatt.studies.portfolio.measures import MultiperiodRisk
 from nightwatt.studies.portfolio.month_futures import MonthFutures
-from nightwatt.studies.portfolio.problem import Decisions, Problem, Sourcing
+from nightwatt.studies.portfolio.one_polygon import free_polygon
+from nightwatt.studies.portfolio.problem import Decisions, Problem, customers_on_site_mw
 from nightwatt.studies.portfolio.timeline import NONE
 
 
@@ -26,7 +32,7 @@ class PortfolioModel:
         model.rows = pyo.RangeSet(0, problem.tree.rows - 1)
         model.orders = pyo.RangeSet(0, len(timeline.orders) - 1)
         model.spans = pyo.RangeSet(0, len(timeline.spans) - 1)
-        run_chp(model, problem)
+        run_plant(model, problem)
         take_contract(model, problem)
         meet_power_load(model, problem)
         trade_futures(model, problem.futures)
@@ -40,33 +46,46 @@ class PortfolioModel:
         def solved(variables: pyo.Var) -> Floats:
             return self.program.values(variables, x)
 
-        sourcing = Sourcing(
-            power_mw=solved(model.power_mw),
-            heat_mw=solved(model.heat_mw),
-            spot_mw=(solved(model.bought_mw) - solved(model.sold_mw))[order],
-            contract_mw=solved(model.taken)[order] * problem.schedule_mw,
-        )
         position_mw = np.zeros(problem.futures.is_open.shape)
         position_mw[problem.futures.is_open] = solved(model.long_mw) - solved(model.short_mw)
-        return Decisions(sourcing, position_mw)
+        return problem.decisions(
+            schedule_in(model.plant, problem.plant, problem.rows, self.program, x),
+            spot_mw=(solved(model.bought_mw) - solved(model.sold_mw))[order],
+            contract_mw=solved(model.taken)[order] * problem.schedule_mw,
+            position_mw=position_mw,
+        )
 
 
-def run_chp(model: pyo.ConcreteModel, problem: Problem) -> None:
-    """a * P[r] + b * Q[r] <= c,      Q[r] >= heat load,      |P[r] - P[before r]| <= ramp * hours"""
-    chp, tree, before = problem.case.chp, problem.tree, problem.timeline.row_before.tolist()
-    model.power_mw = pyo.Var(model.rows, within=pyo.NonNegativeReals)
-    model.heat_mw = pyo.Var(model.rows, bounds=lambda _, r: (float(tree["heat_load"][r]), None))
+def run_plant(model: pyo.ConcreteModel, problem: Problem) -> None:
+    """The relaxed plant of `plant/model.py` gives P[r] and its cost. A free polygon also has
 
-    @model.Constraint(model.rows, [limit for limit, (a, b, _) in enumerate(chp.region) if a or b])
-    def region(m: pyo.ConcreteModel, r: int, limit: int) -> Relation:
-        a, b, c = chp.region[limit]
-        return a * m.power_mw[r] + b * m.heat_mw[r] <= c
+    |P[r] - P[before r]| <= ramp * hours
+    """
+    plant, rows, before = problem.plant, problem.rows, problem.timeline.row_before
+    model.plant = block = pyo.Block()
+    relax(block, plant, rows)
+    operate(block, plant, rows, before=before)
+    if has_meter := plant.grid != Grid():
+        trade(block, plant, rows)
+    [on_site_mw], [price] = customers_on_site_mw(plant, rows).tolist(), rows.price.tolist()
+    hours, polygon = rows.hours.tolist(), free_polygon(plant)
+
+    @model.Expression(model.rows)
+    def power_mw(_: pyo.ConcreteModel, r: int) -> Expression:
+        return block.output_mw[0, r] + on_site_mw[r]
+
+    @model.Expression(model.rows)
+    def running_eur(_: pyo.ConcreteModel, r: int) -> Expression:
+        """The utility trades the output itself, so what `trade` earns for it is given back."""
+        if not has_meter:
+            return block.running_eur[0, r]
+        return block.cost_eur[0, r] + hours[r] * price[r] * block.output_mw[0, r]
 
     @model.Constraint(model.rows)
     def ramp(m: pyo.ConcreteModel, r: int) -> Relation:
-        if chp.ramp_mw_per_hour is None or before[r] == NONE:
+        if polygon is None or polygon.ramp_mw_per_hour is None or before[r] == NONE:
             return pyo.Constraint.Skip
-        step_mw = chp.ramp_mw_per_hour * float(tree.hours[r])
+        step_mw = polygon.ramp_mw_per_hour * hours[r]
         return (-step_mw, m.power_mw[r] - m.power_mw[before[r]], step_mw)
 
 
@@ -143,10 +162,8 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
 
     def operating_eur(r: int) -> Expression:
         bought_mw, sold_mw = model.bought_mw[order[r]], model.sold_mw[order[r]]
-        return float(problem.tree.hours[r]) * (
-            case.chp.power_cost * model.power_mw[r]
-            + case.chp.heat_cost * model.heat_mw[r]
-            + price[r] * (bought_mw - sold_mw)
+        return model.running_eur[r] + float(problem.tree.hours[r]) * (
+            price[r] * (bought_mw - sold_mw)
             + case.spot.fee * (bought_mw + sold_mw)
             + rate[r] * model.contract_mw[r]
             + max(-price[r], 0) * model.surplus_mw[r]
@@ -186,22 +203,8 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
 def minimise_mean_and_risk(
     model: pyo.ConcreteModel, cash: list[list[Expression]], probability: list[float], risk: MultiperiodRisk
 ) -> None:
-    """CVaR = min over VaR of  VaR + E[max(cost - VaR, 0)] / (1 - level),  after Rockafellar and Uryasev."""
-    months = len(cash[0])
-    model.var_eur = pyo.VarList()
-    model.excess_eur = pyo.VarList(within=pyo.NonNegativeReals)
-    model.tail = pyo.ConstraintList()
-
-    def cvar(outcomes: list[tuple[float, list[Expression]]]) -> Expression:
-        """An outcome is its probability, and the costs of which it is the highest."""
-        var, tail = model.var_eur.add(), 0.0
-        for chance, costs in outcomes:
-            excess = model.excess_eur.add()
-            for cost in costs:
-                model.tail.add(excess >= cost - var)
-            tail += chance * excess
-        return var + tail / (1 - risk.level)
-
+    """The measures of `measures.py`."""
+    months, cvar = len(cash[0]), partial(cvar_in_model, model, level=risk.level)
     paths = list(zip(probability, cash, strict=True))
     match risk.measure:
         case "terminal":

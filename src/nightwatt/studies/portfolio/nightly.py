@@ -2,28 +2,31 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
+from nightwatt.alerts import Alert
 from nightwatt.arrays import Floats
 from nightwatt.market.book import Book, BookFiles
 from nightwatt.models import ModelChoice, ModelSettings
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
+from nightwatt.plant.region import rated_heat_mw
+from nightwatt.plant.settings import Plant
 from nightwatt.risk import RiskWeight
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Name, Settings
 from nightwatt.studies.night import Need, Night, NightlyStudy
+from nightwatt.studies.plant_night import on_tree, plant_tonight
 from nightwatt.studies.portfolio.analysis import PortfolioAssignment
 from nightwatt.studies.portfolio.case import QUANTITIES, PortfolioCase
 from nightwatt.studies.portfolio.hedging import likely_contract_mw, with_positions
 from nightwatt.studies.portfolio.planner import problems
-from nightwatt.studies.portfolio.region import Region
+from nightwatt.studies.portfolio.plant_values import PlantValues
 from nightwatt.studies.portfolio.sample import Books, Sample
 from nightwatt.studies.portfolio.settings import FuturesAccount, TradingTerms, Utility
-from nightwatt.studies.portfolio.timeline import Timeline
 from nightwatt.studies.portfolio.years import Shape, YearAhead
 
 
@@ -60,6 +63,12 @@ class Nightly(Utility, NightlyStudy):
     scenarios: Scenarios = Scenarios()
     frontier: tuple[RiskWeight, ...] = (0.0,)
     futures: FuturesDesk | None = None
+    plant: Plant | None = None
+
+    @model_validator(mode="after")
+    def _has_a_unit_that_stands(self) -> Self:
+        self.equipment.standing()
+        return self
 
     def needs(self) -> dict[str, Need]:
         # A need must name a model, but a companion's own is never fitted.
@@ -77,27 +86,44 @@ class Nightly(Utility, NightlyStudy):
         paths, notes = years.sample()
         tree, likeness = years.tree(paths)
         if any(held.product == "gas" for held in book.held):
-            notes.append("Gas futures that are held are not counted: the CHP's costs are fixed.")
+            notes.append("Gas futures that are held are not counted: the study draws no gas price.")
+        alerts, drawn, values = book.alerts, None, None
+        if self.plant:
+            plant = plant_tonight(self.plant, night).standing()
+            drawn = on_tree(plant, night, tree)
+            values = PlantValues.as_in(drawn, plant, night)
+            tree, paths = drawn.tree, values.added_to(paths)
+            notes, alerts = [*notes, *drawn.notes], (*drawn.alerts, *alerts)
         case = PortfolioCase(
             timezone=night.calendar.timezone,
             peak_days=night.calendar.peak_days,
             futures=self._futures(book, tree),
             **{table: getattr(self, table) for table in (*Utility.model_fields, "solver")},
+            **({"plant": drawn.plant} if drawn else {}),
         )
-        books = self._books(case, tree, paths)
-        case = with_positions(case, books, self.risk.weight)
+        books, of_the_years = self._books(case, tree, paths)
         return PortfolioAssignment(
-            case, tree, (*book.notes, likeness, *notes), self.frontier, years, books, alerts=book.alerts
+            case=with_positions(case, books, self.risk.weight),
+            tree=tree,
+            notes=(*book.notes, likeness, *notes),
+            alerts=(*alerts, *of_the_years),
+            frontier=self.frontier,
+            years=years,
+            books=books,
+            plant_values=values,
         )
 
-    def _books(self, case: PortfolioCase, tree: Tree, paths: Mapping[str, Floats]) -> dict[str, Books]:
+    def _books(
+        self, case: PortfolioCase, tree: Tree, paths: Mapping[str, Floats]
+    ) -> tuple[dict[str, Books], tuple[Alert, ...]]:
         if self.futures is None or self.futures.chosen_on == "tree":
-            return {}
-        sample = Sample(case.chp, Timeline(tree, case.calendar), paths)
-        return {
-            contract: sample.books(problem, likely_contract_mw(problem))
-            for contract, problem in problems(case, tree).items()
+            return {}, ()
+        by_contract = problems(case, tree)
+        sample = Sample(case, next(iter(by_contract.values())).timeline, paths)
+        books = {
+            kind: sample.books(problem, likely_contract_mw(problem)) for kind, problem in by_contract.items()
         }
+        return books, sample.alerts("simulated")
 
     def _outlook(self, night: Night) -> Outlook:
         if self.scenarios.price_level == "moving":
@@ -110,9 +136,12 @@ class Nightly(Utility, NightlyStudy):
     def _heat_cap_mw(self, night: Night) -> float:
         """Simulated hours can pass every real one, and must not stop a plant that met the last year's load.
 
-        A plant that did not is not helped, and its case names the period.
+        A plant that did not is not helped, and its case names the period. Nor is one that prices unmet heat.
         """
-        most_mw = Region(self.chp.region).most_heat_mw
+        plant = self.equipment.standing()
+        if plant.heat.unmet_cost is not None:
+            return np.inf
+        most_mw = rated_heat_mw(plant)
         _, last_year = night.observed["heat_load"].bridged(24, 365)
         return most_mw if last_year.max() <= most_mw else np.inf
 

@@ -1,31 +1,20 @@
 """The fast method's plant, contract and spot market. It leaves out what has a closed form or cannot bind."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.solver.affine import Builder, Vector
-from nightwatt.studies.portfolio.problem import Problem, Sourcing
-from nightwatt.studies.portfolio.region import Region
+from nightwatt.studies.portfolio.generation import Supply, generate
+from nightwatt.studies.portfolio.problem import Decisions, Problem
 from nightwatt.studies.portfolio.timeline import NONE
-
-
-@dataclass(frozen=True, eq=False)
-class Supply:
-    """MW in each row, and the range that they keep to."""
-
-    mw: Vector
-    least: Floats
-    most: Floats
 
 
 class Operating:
     def __init__(self, lp: Builder, problem: Problem) -> None:
-        chp, timeline, tree = problem.case.chp, problem.timeline, problem.tree
+        timeline, tree = problem.timeline, problem.tree
         self._problem = problem
-        self._power = power = _generate(lp, problem)
-        self._heat_mw = _supply_heat(lp, problem, power.mw)
+        self._generation = generate(lp, problem)
+        power = self._generation.power
         self._contract = contract = _take_contract(lp, problem)
         load_mw = tree["power_load"]
         self._need = Supply(
@@ -37,8 +26,7 @@ class Operating:
         self._is_foreseen = np.bincount(timeline.orders.of_row)[timeline.orders.of_row] == 1
         self._ordered_mw, ordered_eur_h = _order_ahead(lp, problem, self._need.mw, ~self._is_foreseen)
         cost_eur_h = (
-            power.mw * chp.power_cost
-            + self._heat_mw * chp.heat_cost
+            self._generation.running_eur_h
             + contract.mw * problem.contract.rate(timeline.is_peak)
             + _close_the_balance(lp, problem, self._need, self._is_foreseen)
             + ordered_eur_h
@@ -47,39 +35,16 @@ class Operating:
         self.net_cost_eur = (cost_eur_h * tree.hours).summed(timeline.spans.of_row, len(timeline.spans))
         self.highest_contract_mw = _highest_so_far(lp, problem, contract)
 
-    def at(self, x: Floats) -> Sourcing:
+    def decisions(self, x: Floats, position_mw: Floats) -> Decisions:
         problem = self._problem
         closing_mw = best_spot_mw(self._need.mw.at(x), problem.tree["power_price"], problem.case.spot.fee)
         spot_mw = np.where(self._is_foreseen, closing_mw, self._ordered_mw.at(x))
-        return Sourcing(self._power.mw.at(x), self._heat_mw.at(x), spot_mw, self._contract.mw.at(x))
+        return problem.decisions(self._generation.schedule(x), spot_mw, self._contract.mw.at(x), position_mw)
 
 
 def best_spot_mw(need_mw: Floats, price: Floats, fee: float) -> Floats:
     """A known shortfall is bought, and a known surplus is sold if the price is above the fee."""
     return np.where(price > fee, need_mw, np.maximum(need_mw, 0))
-
-
-def _generate(lp: Builder, problem: Problem) -> Supply:
-    """The region becomes bounds on power, and a ramp is a row only where those bounds would allow more."""
-    chp, tree, before = problem.case.chp, problem.tree, problem.timeline.row_before
-    least, most = Region(chp.region).power_range_mw(tree["heat_load"])
-    power = lp.variables(tree.rows, least, most)
-    if chp.ramp_mw_per_hour is not None:
-        step = chp.ramp_mw_per_hour * tree.hours
-        rows = (before != NONE) & (np.maximum(most - least[before], most[before] - least) > step)
-        lp.require(power[rows] - power[before[rows]], -step[rows], step[rows])
-    return Supply(power, least, most)
-
-
-def _supply_heat(lp: Builder, problem: Problem, power_mw: Vector) -> Vector:
-    """Heat is the load, unless more of it pays or allows more power."""
-    chp, load_mw = problem.case.chp, problem.tree["heat_load"]
-    if chp.heat_cost >= 0 and not Region(chp.region).may_need_surplus_heat:
-        return Vector.of(load_mw)
-    heat_mw = lp.variables(len(load_mw), load_mw)
-    for a, b, c in chp.region:
-        lp.require(power_mw * a + heat_mw * b, most=c)
-    return heat_mw
 
 
 def _take_contract(lp: Builder, problem: Problem) -> Supply:

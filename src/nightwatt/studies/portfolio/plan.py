@@ -63,6 +63,10 @@ class PortfolioPlan:
             )
         ]
 
+    def unit_totals(self) -> pl.DataFrame | None:
+        """None for a `chp`, which states no fuel."""
+        return self.decisions.schedule.unit_totals() if self.problem.case.plant else None
+
     def volumes(self, day: date) -> pl.DataFrame:
         """Means over the scenarios. Spot and contract are the same in all, if the day's gate is certain."""
         timeline, tree, sourcing = self.problem.timeline, self.problem.tree, self.decisions.sourcing
@@ -94,6 +98,7 @@ class PortfolioPlan:
             "contract": self.contract,
             "positions": [each.as_json(timeline.calendar) for each in self.positions],
             "spot_volumes": self.volumes(timeline.days.first).with_columns(start).to_dicts(),
+            **({} if (units := self.unit_totals()) is None else {"units": units.to_dicts()}),
             "months": [f"{month.first:%Y-%m}" for month in timeline.months],
             "cash": [
                 {"scenario": tree.names[leaf], "probability": tree.probability[leaf], "cost_eur": cost}

@@ -4,17 +4,21 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from nightwatt.errors import NoPlanError
+from nightwatt.plant.checks import require_sound_values
+from nightwatt.plant.infeasibility import BARELY_MISSED, require_heat_capacity
+from nightwatt.plant.region import rated_heat_mw
 from nightwatt.scenarios.tree import Tree
 from nightwatt.solver.mean_risk import minimise_mean_risk, relative_gap
+from nightwatt.solver.settings import Status
 from nightwatt.studies.portfolio.case import PortfolioCase
+from nightwatt.studies.portfolio.generation import closest_miss
 from nightwatt.studies.portfolio.ledger import month_end_cash
 from nightwatt.studies.portfolio.month_futures import MonthFutures
+from nightwatt.studies.portfolio.one_polygon import free_polygon
 from nightwatt.studies.portfolio.plan import PortfolioPlan
 from nightwatt.studies.portfolio.problem import Problem
 from nightwatt.studies.portfolio.program import PortfolioProgram
-from nightwatt.studies.portfolio.region import TOLERANCE_MW, Region
 from nightwatt.studies.portfolio.timeline import Timeline
-from nightwatt.units import kilo_hint
 
 if TYPE_CHECKING:
     from nightwatt.studies.portfolio.model import PortfolioModel
@@ -29,13 +33,17 @@ def solve(case: PortfolioCase, tree: Tree) -> PortfolioPlan:
 
 def planners(case: PortfolioCase, tree: Tree) -> Iterator["Planner"]:
     """One for each contract, made when it is asked for, since each holds a program."""
-    _require_heat_within_the_region(case, tree)
+    if free_polygon(plant := case.equipment):
+        # Nothing else can leave it without a plan: it may run at its highest heat load throughout.
+        advice = "widen chp.region, with any boilers in it"
+        require_heat_capacity(tree, case.calendar, rated_heat_mw(plant), advice)
     for kind, problem in problems(case, tree).items():
         yield Planner(kind, problem)
 
 
 def problems(case: PortfolioCase, tree: Tree) -> dict[str, Problem]:
     """By the kind of contract."""
+    require_sound_values(case.equipment, tree, case.calendar)
     timeline, every_noon = Timeline(tree, case.calendar), case.solver.method == "extensive"
     return {
         kind: Problem(case, contract, MonthFutures(timeline, case.futures, case.decided(kind), every_noon))
@@ -57,7 +65,12 @@ class Planner:
 
     def plan(self, weight: float) -> PortfolioPlan:
         problem, case = self._problem, self._problem.case
-        best = minimise_mean_risk(self._form.program, weight, case.solver)
+        try:
+            best = minimise_mean_risk(self._form.program, weight, case.solver)
+        except NoPlanError as error:
+            if error.status != Status.INFEASIBLE or free_polygon(problem.plant):
+                raise
+            raise NoPlanError(str(closest_miss(problem) or BARELY_MISSED)) from None
         decisions = self._form.decisions(best.x)
         return PortfolioPlan(
             status=best.status,
@@ -67,18 +80,6 @@ class Planner:
             problem=problem,
             decisions=decisions,
             cash=month_end_cash(problem, decisions),
-        )
-
-
-def _require_heat_within_the_region(case: PortfolioCase, tree: Tree) -> None:
-    """Nothing else can leave a case without a plan: the plant may run at its highest heat load throughout."""
-    row, most_mw = tree["heat_load"].argmax(), Region(case.chp.region).most_heat_mw
-    if tree["heat_load"][row] > most_mw + TOLERANCE_MW:
-        node, start = tree.names[tree.node[row]], case.calendar.local(tree.start[row]).isoformat()
-        raise NoPlanError(
-            f"node '{node}', period from {start}: the heat load is {tree['heat_load'][row]:g} MW, and "
-            f"chp.region allows at most {most_mw:g} MW; widen the region, with any boilers in it"
-            + kilo_hint(tree["heat_load"][row], most_mw)
         )
 
 

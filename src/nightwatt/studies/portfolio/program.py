@@ -30,7 +30,7 @@ class PortfolioProgram:
         )
 
     def decisions(self, x: Floats) -> Decisions:
-        return Decisions(self._operating.at(x), self._trading.at(x))
+        return self._operating.decisions(x, self._trading.at(x))
 
 
 class _Trading:

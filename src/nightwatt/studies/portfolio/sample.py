@@ -1,8 +1,8 @@
 """The utility's month-end cash in each of many simulated years, with futures that are held to delivery.
 
-A simulated year is no path of the tree, so rules run it: the CHP moves towards its better limit as fast as it
-may, the contract takes given volumes, and spot closes the balance. A future's price at a month's end is its
-final price regressed on the spot prices so far, after Longstaff and Schwartz.
+A simulated year is no path of the tree, so rules run it: the plant runs at the year's spot prices, the
+contract takes given volumes, and spot closes the balance. A future's price at a month's end is its final
+price regressed on the spot prices so far, after Longstaff and Schwartz.
 """
 
 from collections.abc import Mapping
@@ -11,20 +11,27 @@ from functools import cached_property
 
 import numpy as np
 
+from nightwatt.alerts import Alert
 from nightwatt.arrays import Floats, Ints
 from nightwatt.market.contracts import held_mw
+from nightwatt.market_calendar import Periods
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.relaxed import operate_closely
+from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import ROOT
+from nightwatt.studies.portfolio.case import PortfolioCase
 from nightwatt.studies.portfolio.ledger import net_cost_eur_h
 from nightwatt.studies.portfolio.measures import MonthEnds
+from nightwatt.studies.portfolio.one_polygon import one_polygon
 from nightwatt.studies.portfolio.operating import best_spot_mw
 from nightwatt.studies.portfolio.plan import PortfolioPlan
-from nightwatt.studies.portfolio.problem import Problem, Sourcing
-from nightwatt.studies.portfolio.region import Region
-from nightwatt.studies.portfolio.settings import Chp
+from nightwatt.studies.portfolio.problem import Problem, Sourcing, delivered_mw
 from nightwatt.studies.portfolio.timeline import Timeline
 
 # The mean prices of this many hours before a month's end tell what later months will cost.
 _TELLING_HOURS = (7 * 24, 30 * 24, 90 * 24)
+# The plant is given this many years at a time, which keeps their tree small.
+_BLOCK_YEARS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,21 +63,27 @@ class Books:
 
 
 class Sample:
-    """`paths` are equally likely years by the timeline's periods."""
+    """`paths` are equally likely years by the timeline's periods. One row may stand for all years."""
 
-    def __init__(self, chp: Chp, timeline: Timeline, paths: Mapping[str, Floats]) -> None:
+    def __init__(self, case: PortfolioCase, timeline: Timeline, paths: Mapping[str, Floats]) -> None:
         self._timeline, self._paths, self._hours = timeline, paths, timeline.periods.hours
-        self._power_mw = _follow_the_price(chp, self._hours, paths)
-        self._heat_mw = Region(chp.region).least_heat_mw(self._power_mw, paths["heat_load"])
+        self._power_mw, self._running_eur_h, self._missed_years = _run_plant(case, timeline.periods, paths)
         self._row = np.unique(timeline.period, return_index=True)[1]  # one of each period
         self._in_month = timeline.month[self._row, None] == np.arange(len(timeline.months))
+
+    def alerts(self, which: str) -> tuple[Alert, ...]:
+        message = (
+            f"The plant cannot keep all its limits in {self._missed_years:,} of the {len(self._power_mw):,} "
+            f"{which} years, and what it misses there costs nothing. Price unmet heat with heat.unmet_cost."
+        )
+        return (Alert("plant-short-in-simulated-years", message),) if self._missed_years else ()
 
     def books(self, problem: Problem, contract_mw: Floats) -> Books:
         """`contract_mw` is by period."""
         futures, price, hours = problem.futures, self._paths["power_price"], self._hours[:, None]
         need_mw = self._paths["power_load"] - self._power_mw - contract_mw
         spot_mw = best_spot_mw(need_mw, price, problem.case.spot.fee)
-        sourcing = Sourcing(self._power_mw, self._heat_mw, spot_mw, contract_mw)
+        sourcing = Sourcing(self._power_mw, self._running_eur_h, spot_mw, contract_mw)
 
         delivers, is_peak = futures.delivery[self._row].toarray(), self._timeline.is_peak[self._row]
         worth_eur_mw = self._as_known(price @ (delivers * hours), futures.month)
@@ -129,12 +142,24 @@ class Sample:
         return signs
 
 
-def _follow_the_price(chp: Chp, hours: Floats, paths: Mapping[str, Floats]) -> Floats:
-    """Where the heat load leaves no output within the ramp, the heat comes first."""
-    least, most = Region(chp.region).power_range_mw(paths["heat_load"])
-    power_mw = np.where(paths["power_price"] > chp.power_cost, most, least)
-    if chp.ramp_mw_per_hour is not None:
-        for t, step in enumerate(chp.ramp_mw_per_hour * hours[1:], start=1):
-            ramped = power_mw[:, t].clip(power_mw[:, t - 1] - step, power_mw[:, t - 1] + step)
-            power_mw[:, t] = ramped.clip(least[:, t], most[:, t])
-    return power_mw
+def _run_plant(
+    case: PortfolioCase, periods: Periods, paths: Mapping[str, Floats]
+) -> tuple[Floats, Floats, int]:
+    """Its power in MW, its cost in EUR/h, and the number of years in which it misses a limit.
+
+    One polygon follows the price. Any other plant knows its year ahead, and so does its store.
+    """
+    plant, years = case.equipment, len(paths["power_price"])
+    columns = {name: np.broadcast_to(own, (years, len(periods))) for name, own in paths.items()}
+    fan = Fan(periods.start, periods.hours, ("",) * years, np.full(years, 1 / years), columns)
+    if polygon := one_polygon(plant, fan):
+        return *polygon.following_the_price(), 0
+    power_mw, running_eur_h, missed_years = [], [], 0
+    for first in range(0, years, _BLOCK_YEARS):
+        block = {name: own[first : first + _BLOCK_YEARS] for name, own in columns.items()}
+        tree = tree_of_paths([len(block["power_price"])], [len(periods)], periods, block)
+        for schedule, missed in operate_closely(plant, tree, case.solver.time_limit_seconds):
+            power_mw.append(delivered_mw(schedule))
+            running_eur_h.append(schedule.running_eur / periods.hours)
+            missed_years += missed
+    return np.vstack(power_mw), np.vstack(running_eur_h), missed_years

@@ -7,9 +7,11 @@ from pydantic import Field, field_validator, model_validator
 
 from nightwatt.arrays import Bools, Floats
 from nightwatt.market.contracts import Held
+from nightwatt.plant.papers import Chp
+from nightwatt.plant.settings import Plant
 from nightwatt.settings.base import NonNegative, Number, Settings, Share
 from nightwatt.studies.portfolio.measures import MultiperiodRisk
-from nightwatt.studies.portfolio.region import Limits, Region
+from nightwatt.studies.study import WithEquipment
 
 Listed = Literal["base", "peak"]
 
@@ -25,19 +27,6 @@ class Cash(Settings):
 
 class Spot(Settings):
     fee: NonNegative = 0.0
-
-
-class Chp(Settings):
-    power_cost: Number
-    heat_cost: Number
-    ramp_mw_per_hour: NonNegative | None = None
-    region: Limits = Field(description="Rows [a, b, c] of a * power + b * heat <= c, in MW.")
-
-    @field_validator("region")
-    @classmethod
-    def _region_is_a_plant_s(cls, limits: Limits) -> Limits:
-        Region(limits).require_sound()
-        return limits
 
 
 class TradingTerms(Settings):
@@ -72,7 +61,7 @@ class FuturesAccount(TradingTerms):
     @classmethod
     def _only_power_is_held(cls, held: tuple[Held, ...]) -> tuple[Held, ...]:
         if any(each.product == "gas" for each in held):
-            raise ValueError("a portfolio has no gas price; leave gas futures out, and set chp.power_cost")
+            raise ValueError("a portfolio trades no gas futures; leave them out")
         return held
 
 
@@ -110,12 +99,14 @@ class Offers(Settings):
         return self
 
 
-class Utility(Settings):
+class Utility(WithEquipment):
+    """It has a `chp`, or else a plant, which a case and a project each give in their own way."""
+
     risk: MultiperiodRisk = MultiperiodRisk()
     tariff: RetailPrices
     cash: Cash = Cash()
     spot: Spot = Spot()
-    chp: Chp
+    chp: Chp | None = None
     contract: SupplyContract | None = None
     offers: Offers = Offers()
 
@@ -124,6 +115,20 @@ class Utility(Settings):
         if self.contract and self.offers != Offers():
             raise ValueError("contract is one that is signed, and offers are to choose from; keep only one")
         return self
+
+    @model_validator(mode="after")
+    def _has_equipment(self) -> Self:
+        if self.chp is None and self.runs_on() is None:
+            raise ValueError(
+                'chp is missing; add it, or a plant: [[unit]] in a case, plant = "NAME" in a project'
+            )
+        return self
+
+    @property
+    def equipment(self) -> Plant:
+        plant = self.chp.as_plant() if self.chp else self.runs_on()
+        assert plant
+        return plant
 
     @property
     def choices(self) -> dict[str, SupplyContract]:

@@ -12,6 +12,7 @@ import numpy as np
 from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days, MarketCalendar, Periods, next_month
+from nightwatt.plant.fan import Fan
 from nightwatt.scenarios.tree import ROOT, Tree
 
 NONE = -1  # before the first row, span or trade
@@ -100,6 +101,22 @@ class Timeline:
         opens = np.diff(tree.node, prepend=ROOT) != 0
         last_row = np.r_[np.flatnonzero(np.roll(opens, -1)), NONE]  # the root's comes last
         return np.where(opens, last_row[tree.parent[tree.node]], np.arange(tree.rows) - 1)
+
+    @cached_property
+    def scenario_rows(self) -> Ints:
+        """Scenarios by periods."""
+        passed = self.tree.lineage @ self.tree.node_hours
+        passed.sort_indices()
+        rows: Ints = passed.indices.reshape(len(self.tree.leaves), -1)
+        return rows
+
+    @cached_property
+    def scenarios(self) -> Fan:
+        """Each is named after its leaf."""
+        tree, periods = self.tree, self.periods
+        columns = {name: values[self.scenario_rows] for name, values in tree.quantities.items()}
+        names = tuple(map(tree.label, tree.leaves))
+        return Fan(periods.start, periods.hours, names, self.scenario_probability, columns)
 
     @cached_property
     def orders(self) -> Fixings:

@@ -69,8 +69,8 @@ class YearAhead:
         """Paths by periods, and what to know about them."""
         paths, capped_share = self._draw(self.shape.paths, "tree")
         note = (
-            f"Simulated heat passes the {self.heat_cap_mw:g} MW of chp.region in {capped_share:.3%} of "
-            "the periods, and is cut there."
+            f"Simulated heat passes the {self.heat_cap_mw:g} MW that the plant can make in "
+            f"{capped_share:.3%} of the periods, and is cut there."
         )
         return paths, [note] if capped_share else []
 
