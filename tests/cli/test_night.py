@@ -106,7 +106,13 @@ def test_init_s_commented_tables_load_and_all_its_studies_name_the_one_plant(tmp
     table = re.compile(r"^# \[\[?\w+\..*\n(# .*\n)+", re.M)
     config.write_text(table.sub(lambda found: re.sub("(?m)^# ", "", found[0]), config.read_text()))
     project = load_project(config)
-    assert {study.kind for study in project.studies.values()} == {"hedge", "bid", "invest", "lcoe", "portfolio"}
+    assert {study.kind for study in project.studies.values()} == {
+        "hedge",
+        "bid",
+        "invest",
+        "lcoe",
+        "portfolio",
+    }
     assert [table["plant"] for table in project.settings.study.values()] == ["my_plant"] * 5
 
 

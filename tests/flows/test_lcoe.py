@@ -32,6 +32,28 @@ wind = {{ capex = 1e6, {wind} }}
 """
 
 
+PLANTS = """
+[plant.plain]
+fuel.gas = { price = "gas" }
+grid = { load = "load", export_share = 0.9, import_fee = 25.0 }
+unit = [{ name = "boiler", kind = "boiler", fuel = "gas", heat_max_mw = 4, efficiency = 0.9 }]
+
+[plant.typed]
+currency = "DKK"
+exchange_rate = 7.5
+fuel.biogas = { price = 150.0, fee = 15.0, emissions = 0.1, carbon_price = 300.0 }
+grid.load = 0.4
+grid.import_fee = { otherwise = 75.0, rates = [{ value = 750.0, from_hour = 16, to_hour = 20 }] }
+grid.export_fee = 30.0
+unit = [{ name = "boiler", kind = "boiler", fuel = "biogas", heat_max_mw = 4, efficiency = 0.9 }]
+"""
+
+
+def on_plant(name, plant, more=""):
+    study = re.sub("site = .*", f'plant = "{plant}"', lcoe(name, more))
+    return study.replace('gas_price = "gas", power_load = "load", ', "")
+
+
 @pytest.fixture(scope="module")
 def night(tmp_path_factory, prefect_server):
     studies = [
@@ -42,6 +64,9 @@ def night(tmp_path_factory, prefect_server):
         lcoe("unsure", "levels = { power_price = 0.3 }"),
         lcoe("too_short", 'levels = { power_price = "estimated" }'),
         lcoe("no_curve", wind='power_curve_file = "lost.csv"'),
+        on_plant("on_plain", "plain"),
+        on_plant("on_typed", "typed", 'burns = "biogas"').replace("years = 100", "years = 4"),
+        PLANTS,
     ]
     project = Project.write(tmp_path_factory.mktemp("lcoe") / "project", SERIES + WIND + "".join(studies))
     (project.inbox / "turbine.csv").write_text(CURVE)
@@ -158,6 +183,32 @@ def test_a_sweep_gives_what_a_study_at_that_capex_gives(night):
     assert gas[1] == metric(night, "site", "mean_eur_mwh")
 
 
+def test_a_plant_with_the_site_s_fees_load_and_gas_gives_the_site_s_costs(night):
+    figures = "SELECT * EXCLUDE (name) FROM lcoe_metrics WHERE name = '{}' ORDER BY configuration"
+    assert night.rows(figures.format("on_plain")) == night.rows(figures.format("site")) != []
+
+
+def test_a_plant_s_tariff_and_typed_values_count_hour_by_hour_and_are_exported(night, nightwatt, tmp_path):
+    assert nightwatt("export", "on_typed", "--home", night.home, "--out", tmp_path).status == 0
+    rows = pl.read_csv(next(tmp_path.glob("scenarios.*")), infer_schema_length=None)
+    hour = rows["start"].str.to_datetime(time_zone="Europe/Berlin").dt.hour()
+    price = rows["power_price"].to_numpy()
+    from_the_grid = price + np.where(hour.is_between(16, 19), 100, 10)
+    own = np.minimum(from_the_grid, (20 + 2 + 0.1 * 40) / 0.33)
+    surplus = np.maximum(np.interp(rows["wind_speed"], [3, 12, 25], [0, 0.9, 0.9], right=0) - 0.4, 0)
+    assert [
+        metric(night, "on_typed", "mean_eur_mwh", "grid"),
+        metric(night, "on_typed", "expected_cost_eur", "microturbine"),
+        metric(night, "on_typed", "export_eur", "wind"),
+    ] == pytest.approx(
+        [from_the_grid.mean(), 0.4 * own.sum() / 4 + 4e5 * ANNUITY, surplus @ np.maximum(price - 4, 0) / 4],
+        rel=ROUNDING,
+    )
+    solved = json.loads(nightwatt("solve", tmp_path / "case.toml", "--json").out)
+    stored = night.value("SELECT objective_eur FROM study_runs WHERE name = 'on_typed'")
+    assert solved["objective"] == pytest.approx(stored, rel=1e-12)
+
+
 def test_a_higher_hub_catches_more_wind(night):
     assert metric(night, "tall", "wind_capacity_factor") > 1.5 * metric(night, "site", "wind_capacity_factor")
 
@@ -218,10 +269,21 @@ def test_at_the_example_s_break_even_capex_an_asset_matches_the_grid(night, year
             lcoe("a", 'models = { power_load = "profile" }'),
             "a.models.power_load: 'profile' is not for this study",
         ),
+        (lcoe("a").replace("25.0", '"power"'), "site.import_fee should be a number"),
+        (lcoe("a", "free_dispatch = true"), "free_dispatch are for a study on a plant"),
+        (on_plant("a", "typed"), "the microturbine burns 'gas', and the plant has no such fuel"),
+        (
+            on_plant("a", "typed", 'burns = "biogas"\nlevels.gas_price = 0.2'),
+            "levels.gas_price is for a series",
+        ),
+        (
+            on_plant("a", "plain").replace('"power",', '"power", power_load = "heat",'),
+            "series.power_load is not the plant's",
+        ),
     ],
-    ids=["series", "curve", "heights", "level", "model"],
+    ids=["series", "curve", "heights", "level", "model", "fee", "dispatch", "fuel", "typed", "load"],
 )
 def test_a_bad_setting_is_named(tmp_path, study, message):
-    (tmp_path / "nightwatt.toml").write_text(SERIES + WIND + study)
+    (tmp_path / "nightwatt.toml").write_text(SERIES + WIND + study + PLANTS)
     with pytest.raises(InputError, match=re.escape(message)):
         load_project(tmp_path / "nightwatt.toml", tmp_path)

@@ -4,12 +4,16 @@ import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.plant.fan import Fan
-from nightwatt.plant.settings import Plant, Unit
+from nightwatt.plant.settings import Fuel, Plant, Unit
 
 
 def fuel_price(plant: Plant, unit: Unit, fan: Fan) -> Floats:
     fuel = plant.fuel_of(unit)
-    return fan.values(fuel.price) + fan.values(fuel.fee) + fuel.emissions * fan.values(fuel.carbon_price)
+    return fan.values(fuel.price) + fuel_surcharge(fuel, fan)
+
+
+def fuel_surcharge(fuel: Fuel, fan: Fan) -> Floats:
+    return fan.values(fuel.fee) + fuel.emissions * fan.values(fuel.carbon_price)
 
 
 def buying_price(plant: Plant, fan: Fan) -> Floats:

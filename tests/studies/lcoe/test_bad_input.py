@@ -41,6 +41,12 @@ def assert_refused(result, message):
         ("[12, 1]", "[3, 1]", "wind.power_curve: point 2 is out of order"),
         ("[12, 1]", "[12, 0]", "wind.power_curve: it needs at least two points"),
         ("[12, 1]", "[12, nan]", "wind.power_curve[2][2]: should be a finite number"),
+        ("wind =", "site.gas_fee = -1\nwind =", "site.gas_fee: should be at least 0"),
+        (
+            "wind =",
+            'site.gas_fee = "hours"\nwind =',
+            "site.gas_fee: 'hours' is the scenario file's own column",
+        ),
         ("0.07", "7", "finance.discount_rate: is 7"),
         ("= 20", "= 0", "finance.lifetime_years: should be greater than 0"),
         ("power_curve", "powercurve", "wind.powercurve: unknown key; the nearest known one is 'power_curve'"),

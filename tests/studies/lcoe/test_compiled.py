@@ -33,6 +33,16 @@ def test_both_dispatches_agree(free_dispatch, seed, without):
     assert np.allclose(compiled.dispatch(*arguments), rule.dispatch(*arguments), rtol=1e-11, atol=1e-9)
 
 
+@pytest.mark.parametrize("free_dispatch", [False, True])
+def test_both_dispatches_agree_on_fees_that_change(free_dispatch):
+    rng = np.random.default_rng(0)
+    fees = {name: rng.uniform(-5, 30, (3, 101)) for name in ("import_fee", "export_fee", "gas_fee")}
+    own = random_case(rng, free_dispatch)
+    site = own.site.model_copy(update={name: name for name in fees})
+    arguments = site, variants(own, (1.5,)), random_hours(rng, (3, 101)) | fees, np.ones(101)
+    assert np.allclose(compiled.dispatch(*arguments), rule.dispatch(*arguments), rtol=1e-11, atol=1e-9)
+
+
 def test_both_passes_agree_on_the_same_draws():
     drawn = years(level_deviations={"power_price": 0.2, "gas_price": 0.3, "wind_speed": 0.1})
     for quantity, values in drawn.block(3, compiled.simulate).items():

@@ -4,4 +4,4 @@ from nightwatt.studies.lcoe.case import LcoeCase
 from nightwatt.studies.lcoe.fan import solve
 from nightwatt.studies.study import Study
 
-STUDY = Study(LcoeCase, lambda case: case.quantities, solve)
+STUDY = Study(LcoeCase, LcoeCase.columns, solve)

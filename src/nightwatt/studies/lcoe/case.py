@@ -42,6 +42,9 @@ class LcoeCase(Case):
     def quantities(self) -> list[str]:
         return quantities_of(self.microturbine, self.wind)
 
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys([*self.quantities, *self.site.columns]))
+
     @property
     def configurations(self) -> list[Configuration]:
         """From the grid alone to all that the case has."""

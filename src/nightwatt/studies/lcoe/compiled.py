@@ -9,7 +9,7 @@ import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.studies.lcoe import kernels
-from nightwatt.studies.lcoe.rule import Samples
+from nightwatt.studies.lcoe.rule import Samples, fees
 from nightwatt.studies.lcoe.settings import Metering, Points
 from nightwatt.studies.lcoe.shocks import QUANTILES, Picks
 from nightwatt.studies.lcoe.totals import Variant, empty_totals
@@ -48,18 +48,16 @@ def dispatch(site: Metering, variants: Sequence[Variant], samples: Samples, hour
         np.require(samples.get(name, samples["power_load"]), float, ["C", "W"])
         for name in ("power_price", "gas_price", "power_load", "wind_speed")
     ]
+    own_fees = kernels.Fees(
+        *(np.require(np.atleast_2d(fee), float, ["C", "W"]) for fee in fees(site, samples))
+    )
     totals, first = empty_totals(len(variants), len(series[0])), 0
     for wind, group in groupby(variants, key=lambda variant: variant.configuration.wind):
         _, *burning = group
         own = burning[0].configuration.microturbine if burning else None
         kernels.dispatch(
-            kernels.PlantConstants(
-                site.export_share,
-                site.import_fee,
-                site.gas_fee,
-                own.om_cost if own else 0.0,
-                site.free_dispatch,
-            ),
+            kernels.PlantConstants(site.export_share, own.om_cost if own else 0.0, site.free_dispatch),
+            own_fees,
             _curve(own.efficiency_curve if own else _NO_CURVE),
             _curve(wind.power_curve if wind else _NO_CURVE),
             wind is not None,

@@ -23,7 +23,7 @@ _ROUNDING = 1.5e-6
 def solve(case: LcoeCase, tree: Tree) -> Appraisal:
     _require_equally_likely_samples(tree)
     count, every = len(tree.names), variants(case)
-    samples = {name: tree[name].reshape(count, -1) for name in case.quantities}
+    samples = {name: tree[name].reshape(count, -1) for name in case.columns()}
     hours = tree.hours[: tree.rows // count]
     require_load(samples["power_load"] @ hours, lambda sample: f"node '{tree.names[sample]}'")
     if case.solver.method == "fast" and tree.rows >= _LEAST_COMPILED_ROWS:

@@ -24,6 +24,8 @@ FLOOR, EXP, TABLE = range(3)
 _ALL_WIND, _CURTAILED = 0, 3
 # The choice in each period: the wind that is used, the microturbine's output, and its cost per hour.
 _WIND, _OUTPUT, _COST = 6, 7, 8
+# What a MWh costs from the grid, and what one earns there.
+_IMPORT, _EXPORT = 9, 10
 
 
 def _compiled(**options: object) -> Callable[[Function], Function]:
@@ -72,10 +74,16 @@ class PlantConstants(NamedTuple):
     """The settings that are the same in every hour."""
 
     export_share: float
-    import_fee: float
-    gas_fee: float
     om_cost: float
     free_dispatch: bool
+
+
+class Fees(NamedTuple):
+    """Each is samples by hours, or one row for all samples."""
+
+    on_import: Floats
+    on_export: Floats
+    on_gas: Floats
 
 
 @_compiled(fastmath={"contract"})
@@ -149,6 +157,7 @@ def _complete_offer(efficiency: LookupTable, load: Floats, sheet: Floats, offer:
 @_compiled()
 def dispatch(
     plant: PlantConstants,
+    fees: Fees,
     efficiency: LookupTable,
     power: LookupTable,
     has_wind: bool,
@@ -161,8 +170,14 @@ def dispatch(
     totals: Floats,
 ) -> None:
     """As `rule.dispatch`, into `totals`: first with no microturbine, then with it at each gas factor."""
-    sheet = np.zeros((_COST + 1, len(hours)))
+    sheet = np.zeros((_EXPORT + 1, len(hours)))
     for n in range(len(load)):
+        import_fee, export_fee = (
+            fees.on_import[n % len(fees.on_import)],
+            fees.on_export[n % len(fees.on_export)],
+        )
+        gas_fee = fees.on_gas[n % len(fees.on_gas)]
+        _price_the_meter(plant.export_share, price[n], import_fee, export_fee, sheet)
         if has_wind:
             _look_up(power, speed[n], sheet[_ALL_WIND])
         for offer in range(_ALL_WIND, _WIND if plant.free_dispatch else _CURTAILED, 3):
@@ -175,10 +190,20 @@ def dispatch(
             can_run = variant > 0
             factor = gas_factors[variant - 1] if can_run else 0.0
             if plant.free_dispatch:
-                _choose_freely(plant, efficiency, can_run, factor, price[n], gas[n], load[n], sheet)
+                _choose_freely(plant, efficiency, can_run, factor, gas[n], gas_fee, load[n], sheet)
             else:
-                _choose(plant, can_run, factor, price[n], gas[n], load[n], sheet)
-            _add_up(plant, hours, price[n], load[n], sheet, totals[variant, :, n])
+                _choose(plant, can_run, factor, gas[n], gas_fee, load[n], sheet)
+            _add_up(hours, load[n], sheet, totals[variant, :, n])
+
+
+@_inner()
+def _price_the_meter(
+    export_share: float, price: Floats, import_fee: Floats, export_fee: Floats, sheet: Floats
+) -> None:
+    import_price, export_price = sheet[_IMPORT], sheet[_EXPORT]
+    for t in range(len(price)):
+        import_price[t] = price[t] + import_fee[t]
+        export_price[t] = max(min(export_share * price[t], price[t]) - export_fee[t], 0.0)
 
 
 @_inner()
@@ -186,17 +211,18 @@ def _choose(
     plant: PlantConstants,
     can_run: bool,
     gas_factor: float,
-    price: Floats,
     gas: Floats,
+    gas_fee: Floats,
     load: Floats,
     sheet: Floats,
 ) -> None:
     """The rule. Without fast-math, so that a tie falls as it does in `rule`."""
     wind, following, efficiency = sheet[_ALL_WIND], sheet[_ALL_WIND + 1], sheet[_ALL_WIND + 2]
     used, output, cost = sheet[_WIND], sheet[_OUTPUT], sheet[_COST]
+    import_price = sheet[_IMPORT]
     for t in range(len(load)):
-        unit_cost = (gas_factor * gas[t] + plant.gas_fee) / efficiency[t] + plant.om_cost
-        runs = can_run & (load[t] - wind[t] >= following[t]) & (unit_cost < price[t] + plant.import_fee)
+        unit_cost = (gas_factor * gas[t] + gas_fee[t]) / efficiency[t] + plant.om_cost
+        runs = can_run & (load[t] - wind[t] >= following[t]) & (unit_cost < import_price[t])
         x = following[t] if runs else 0.0
         used[t], output[t], cost[t] = wind[t], x, x * unit_cost if runs else 0.0
 
@@ -207,16 +233,16 @@ def _choose_freely(
     curve: LookupTable,
     can_run: bool,
     gas_factor: float,
-    price: Floats,
     gas: Floats,
+    gas_fee: Floats,
     load: Floats,
     sheet: Floats,
 ) -> None:
     """The plans of `rule._Periods.freely`, in its order."""
     used, output, cost = sheet[_WIND], sheet[_OUTPUT], sheet[_COST]
     for t in range(len(load)):
-        import_price, export_price = price[t] + plant.import_fee, plant.export_share * max(price[t], 0.0)
-        gas_price, lowest = gas_factor * gas[t] + plant.gas_fee, np.inf
+        import_price, export_price = sheet[_IMPORT, t], sheet[_EXPORT, t]
+        gas_price, lowest = gas_factor * gas[t] + gas_fee[t], np.inf
         for offer in (_ALL_WIND, _CURTAILED):
             wind = sheet[offer, t]
             for plan in range(2 + len(curve.y) if can_run else 1):
@@ -233,11 +259,10 @@ def _choose_freely(
 
 
 @_inner(fastmath={"reassoc", "nsz"})  # so that the sums run in vector registers
-def _add_up(
-    plant: PlantConstants, hours: Floats, price: Floats, load: Floats, sheet: Floats, totals: Floats
-) -> None:
+def _add_up(hours: Floats, load: Floats, sheet: Floats, totals: Floats) -> None:
     """The fields of `Totals`, in their order."""
     wind, output, cost = sheet[_WIND], sheet[_OUTPUT], sheet[_COST]
+    import_price, export_price = sheet[_IMPORT], sheet[_EXPORT]
     load_mwh = grid_mwh = grid_eur = own_mwh = own_eur = own_export_mwh = 0.0
     wind_mwh = export_mwh = export_eur = 0.0
     for t in range(len(hours)):
@@ -245,13 +270,13 @@ def _add_up(
         bought, sold = max(rest, 0.0), max(-rest, 0.0)
         load_mwh += hours[t] * load[t]
         grid_mwh += hours[t] * bought
-        grid_eur += hours[t] * bought * (price[t] + plant.import_fee)
+        grid_eur += hours[t] * bought * import_price[t]
         own_mwh += hours[t] * output[t]
         own_eur += hours[t] * cost[t]
         own_export_mwh += hours[t] * min(output[t], sold)
         wind_mwh += hours[t] * wind[t]
         export_mwh += hours[t] * sold
-        export_eur += hours[t] * sold * plant.export_share * max(price[t], 0.0)
+        export_eur += hours[t] * sold * export_price[t]
     totals[0], totals[1], totals[2] = load_mwh, grid_mwh, grid_eur
     totals[3], totals[4], totals[5] = own_mwh, own_eur, own_export_mwh
     totals[6], totals[7], totals[8] = wind_mwh, export_mwh, export_eur

@@ -11,9 +11,12 @@ from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models import MODELS, ModelChoice, ModelSettings
 from nightwatt.models.yearly.recursion import Recursion, RecursiveModel
-from nightwatt.settings.base import Name, NonNegative, Positive, Settings, Share
+from nightwatt.plant.settings import Plant
+from nightwatt.plant.values import Value
+from nightwatt.settings.base import Flag, Name, NonNegative, Positive, Settings, Share, optional
 from nightwatt.studies.lcoe.analysis import LcoeAssignment
 from nightwatt.studies.lcoe.case import LcoeCase, quantities_of
+from nightwatt.studies.lcoe.from_plant import SiteYear, load_and_gas, site_year
 from nightwatt.studies.lcoe.levels import Levels, weigh_level
 from nightwatt.studies.lcoe.settings import (
     Amortisation,
@@ -31,7 +34,7 @@ from nightwatt.studies.night import Need, Night, NightlyStudy
 
 class SeriesNames(Settings):
     power_price: Name
-    power_load: Name
+    power_load: Name | None = None
     gas_price: Name | None = None
     wind_speed: Name | None = None
 
@@ -101,22 +104,64 @@ class Nightly(NightlyStudy):
     levels: Levels = Levels()
     sweeps: Sweeps = Sweeps()
     finance: Amortisation
-    site: Metering = Metering()
+    site: Metering = optional(Metering())
     microturbine: Microturbine | None = None
     wind: NightlyWind | None = None
+    # A plant takes the place of `site`.
+    plant: Plant | None = None
+    burns: Name = optional("gas")  # the microturbine, among the plant's fuels
+    free_dispatch: Flag = optional(False)
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if self.cvar_budget_eur is not None:
             raise ValueError("cvar_budget_eur is for a study that has a CVaR; remove it")
-        for table, quantity in (("microturbine", "gas_price"), ("wind", "wind_speed")):
-            if getattr(self, table) and getattr(self.series, quantity) is None:
-                raise ValueError(f"series.{quantity} is missing, and [{table}] needs it; add it")
+        for key, fee in self.site.fees.items():
+            if isinstance(fee, str):
+                raise ValueError(f"site.{key} should be a number; a fee that changes belongs to a plant")
         return self
 
+    @model_validator(mode="after")
+    def _fits_its_plant(self) -> Self:
+        if self.plant is None:
+            if self.free_dispatch or self.burns != "gas":
+                raise ValueError("burns and free_dispatch are for a study on a plant; see site.free_dispatch")
+        elif self.microturbine and self.burns not in self.plant.fuel:
+            raise ValueError(
+                f"the microturbine burns '{self.burns}', and the plant has no such fuel; "
+                f"add fuel.{self.burns} to the plant, or name one of its fuels with burns"
+            )
+        for quantity, value in self._from_the_plant.items():
+            if getattr(self.series, quantity) not in (None, value):
+                raise ValueError(f"series.{quantity} is not the plant's, which counts; remove it")
+            if not isinstance(value, str) and getattr(self.levels, quantity):
+                raise ValueError(f"levels.{quantity} is for a series, and the plant's is typed in; remove it")
+        return self
+
+    @model_validator(mode="after")
+    def _has_its_series(self) -> Self:
+        needed_by = {"power_load": "the study", "gas_price": "[microturbine]", "wind_speed": "[wind]"}
+        for quantity in (quantity for quantity, source in self._sources.items() if source is None):
+            raise ValueError(f"series.{quantity} is missing, and {needed_by[quantity]} needs it; add it")
+        return self
+
+    @property
+    def _fuel(self) -> str | None:
+        return self.burns if self.microturbine else None
+
+    @property
+    def _from_the_plant(self) -> dict[str, Value]:
+        return load_and_gas(self.plant, self._fuel) if self.plant else {}
+
+    @property
+    def _sources(self) -> dict[str, Value | None]:
+        """By quantity: a series' name, or what the plant has typed in."""
+        named = {name: getattr(self.series, name) for name in quantities_of(self.microturbine, self.wind)}
+        return named | self._from_the_plant
+
     def needs(self) -> dict[str, Need]:
-        quantities = quantities_of(self.microturbine, self.wind)
-        return {name: Need(getattr(self.series, name), getattr(self.models, name)) for name in quantities}
+        drawn = {name: source for name, source in self._sources.items() if isinstance(source, str)}
+        return {name: Need(series, getattr(self.models, name)) for name, series in drawn.items()}
 
     def power_curve_files(self) -> dict[str, str]:
         path = self.wind.power_curve_file if self.wind else None
@@ -125,27 +170,36 @@ class Nightly(NightlyStudy):
     def assign(self, night: Night) -> LcoeAssignment:
         """The years are simulated here, since the tree is chosen from them."""
         calendar, days = night.calendar, Days(night.as_of + timedelta(1), night.as_of + timedelta(366))
+        periods = calendar.periods(days, 1)
+        slots = calendar.slots(periods.start, days.first, 24)
+        hours = np.bincount(slots, minlength=24 * len(days)).astype(float)
+        year = SiteYear(self.site)
+        if self.plant:
+            year = site_year(self.plant, self._fuel, self.free_dispatch, night, periods)
         case = LcoeCase(
             timezone=calendar.timezone,
             peak_days=calendar.peak_days,
             wind=self.wind.turbine(night) if self.wind else None,
-            **{table: getattr(self, table) for table in ("finance", "site", "microturbine", "solver")},
+            site=year.site,
+            **{table: getattr(self, table) for table in ("finance", "microturbine", "solver")},
         )
-        recursions = {quantity: self._recursion(night, quantity, days) for quantity in case.quantities}
+        recursions = {quantity: self._recursion(night, quantity, days) for quantity in self.needs()}
         levels = [weigh_level(self.levels, night.observed[name], own) for name, own in recursions.items()]
-        periods = calendar.periods(days, 1)
-        slots = calendar.slots(periods.start, days.first, 24)
         years = YearSampler(
             recursions,
-            hours=np.bincount(slots, minlength=24 * len(days)).astype(float),
+            hours=hours,
             seed=night.outlook.seed,
             level_deviations={level.quantity: level.level_deviation for level in levels},
             level_correlation=self.levels.price_correlation,
+            given={
+                name: np.bincount(slots, values, len(hours)) / np.maximum(hours, 1)
+                for name, values in year.columns.items()
+            },
         )
         appraisal = appraise(case, years, self.scenarios.years, self.sweeps.gas_price)
         tree = stand_ins(appraisal, years, self.scenarios.stored_years, periods, slots)
         return LcoeAssignment(
-            case, tree, (), appraisal, days, levels, self.sweeps.capex, self.sweeps.gas_price
+            case, tree, year.notes, appraisal, days, levels, self.sweeps.capex, self.sweeps.gas_price
         )
 
     def _recursion(self, night: Night, quantity: str, days: Days) -> Recursion:

@@ -1,6 +1,7 @@
 """The cheapest choice in each period, in plain NumPy. `compiled` is tested against it.
 
-1. Wind serves the load first: `net = power_load - wind`. Surplus earns `export_share * max(power_price, 0)`.
+1. Wind serves the load first: `net = power_load - wind`. Surplus earns `export_share * power_price -
+   export_fee`, or is spilt where that is negative.
 2. If `net` is at least the microturbine's minimum, it could make `x = min(net, maximum)` at
    `(gas_price + gas_fee) / efficiency(x) + om_cost` per MWh. It does if that is below the grid's price.
 3. The grid supplies the rest at `power_price + import_fee`.
@@ -13,10 +14,17 @@ from itertools import product
 import numpy as np
 
 from nightwatt.arrays import Floats
+from nightwatt.plant.prices import earned
 from nightwatt.studies.lcoe.settings import Metering, Microturbine
 from nightwatt.studies.lcoe.totals import Totals, Variant, variable_cost
 
 Samples = Mapping[str, Floats]  # by quantity, each samples by periods
+
+
+def fees(site: Metering, samples: Samples) -> list[Floats]:
+    """On imports, exports and gas. A number is by period, and holds for every sample."""
+    periods = samples["power_price"].shape[-1]
+    return [samples[fee] if isinstance(fee, str) else np.full(periods, fee) for fee in site.fees.values()]
 
 
 def dispatch(site: Metering, variants: Sequence[Variant], samples: Samples, hours: Floats) -> Floats:
@@ -28,15 +36,15 @@ def rates(site: Metering, variant: Variant, samples: Samples) -> Totals[Floats]:
     """Per hour, in each period of each sample."""
     price, load = samples["power_price"], samples["power_load"]
     microturbine, turbine = variant.configuration.microturbine, variant.configuration.wind
+    import_fee, export_fee, gas_fee = fees(site, samples)
     wind = gas = np.zeros_like(load)
     if turbine:
         speeds, powers = np.transpose(turbine.power_curve)
         wind = np.interp(samples["wind_speed"], speeds, powers, left=0, right=0)
     if microturbine:
-        gas = variant.gas_factor * samples["gas_price"] + site.gas_fee
-    periods = _Periods(
-        load, price + site.import_fee, site.export_share * np.maximum(price, 0), gas, microturbine
-    )
+        gas = variant.gas_factor * samples["gas_price"] + gas_fee
+    export_price = np.maximum(earned(site.export_share, price) - export_fee, 0)
+    periods = _Periods(load, price + import_fee, export_price, gas, microturbine)
     return periods.freely(wind) if site.free_dispatch else periods.by_the_rule(wind)
 
 

@@ -6,7 +6,9 @@ from typing import Annotated
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
-from nightwatt.settings.base import NonNegative, Number, Positive, Settings, Share
+from nightwatt.plant.settings import RESERVED_COLUMNS
+from nightwatt.plant.values import Value, each_number
+from nightwatt.settings.base import NonNegative, Number, Positive, Settings, Share, optional
 
 Points = tuple[tuple[Number, Number], ...]
 
@@ -73,14 +75,36 @@ class Amortisation(Settings):
         return rate / -expm1(-years * log1p(rate)) if rate else 1 / years
 
 
+def _number_or_column(fee: Value) -> Value:
+    if not isinstance(fee, float | str):
+        raise ValueError(
+            "should be a number or a scenario column; a tariff or a curve is for a project's plant"
+        )
+    if fee in RESERVED_COLUMNS:
+        raise ValueError(f"'{fee}' is the scenario file's own column; name another")
+    return fee
+
+
+Fee = Annotated[Value, AfterValidator(_number_or_column), each_number(lambda fee: fee >= 0, "at least 0")]
+
+
 class Metering(Settings):
     """The `[site]` table."""
 
     export_share: Share = 0.0
-    import_fee: NonNegative = 0.0
-    gas_fee: NonNegative = 0.0
+    import_fee: Fee = 0.0
+    export_fee: Fee = optional(0.0)
+    gas_fee: Fee = 0.0
     # Lifts the paper's two restrictions: wind may be curtailed, and the microturbine may run for export.
     free_dispatch: bool = Field(False, strict=True)
+
+    @property
+    def fees(self) -> dict[str, Value]:
+        return {"import_fee": self.import_fee, "export_fee": self.export_fee, "gas_fee": self.gas_fee}
+
+    @property
+    def columns(self) -> list[str]:
+        return [fee for fee in self.fees.values() if isinstance(fee, str)]
 
 
 class Asset(Settings):

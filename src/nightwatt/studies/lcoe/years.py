@@ -46,9 +46,12 @@ class YearSampler:
     seed: int
     level_deviations: Mapping[str, float] = field(default_factory=dict)
     level_correlation: float = 0.0  # of the z of the power price and that of the gas price
+    given: Mapping[str, Floats] = field(default_factory=dict)  # columns that are alike in every year
 
     def empty_block(self) -> dict[str, Floats]:
-        return {quantity: np.empty((BLOCK_YEARS, len(self.hours))) for quantity in self.recursions}
+        """It has only what is given."""
+        drawn = {quantity: np.empty((BLOCK_YEARS, len(self.hours))) for quantity in self.recursions}
+        return drawn | {name: np.tile(values, (BLOCK_YEARS, 1)) for name, values in self.given.items()}
 
     def block(
         self, number: int, simulate: Simulate = simulate_plainly, out: dict[str, Floats] | None = None
@@ -67,7 +70,7 @@ class YearSampler:
             quantity: np.array(
                 [block[quantity][year % BLOCK_YEARS] for block, year in zip(blocks, years, strict=True)]
             )
-            for quantity in self.recursions
+            for quantity in blocks[0]
         }
 
     def _levels(self, number: int) -> dict[str, Floats]:
