@@ -21,7 +21,7 @@ from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
 from nightwatt.flows.publishing import drafting
 from nightwatt.flows.run import Run
-from nightwatt.market_calendar import Days
+from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.fitting import fingerprint_of
 from nightwatt.models.history import History
 from nightwatt.project.backtest import Trial
@@ -81,7 +81,7 @@ def _play(trial: Trial, scratch: Scratch) -> BacktestResult:
             name=trial.name,
             study=project.studies[trial.name].kind,
             span=trial.span,
-            calendar=project.calendar,
+            calendar=project.studies[trial.name].delivery_calendar(project.calendar),
             synthetic=project.settings.synthetic,
             assumptions=trial.replay.assumptions(),
             refusals=refusals,
@@ -139,12 +139,13 @@ class Mornings:
         run = replace(self._run, as_of=turn.as_of)
         if turn.as_of.year != self._year:
             self._lay_typical_years(run)
+        calendar = self._study.delivery_calendar(run.project.calendar)
         actual = {
-            kind: _until(self._settled(series), turn.delivery.end)
+            kind: _until(self._settled(series), turn.delivery.end, calendar)
             for kind, series in self._study.observes().items()
         }
         for kind in self._study.needs():
-            _require_whole(actual[kind], turn.delivery)
+            _require_whole(replace(actual[kind], calendar=calendar), turn.delivery)
         return Morning(Gathering(run, Histories(run)).gather(self._name), actual)
 
     def _study_files(self) -> list[InboxFile]:
@@ -165,8 +166,8 @@ class Mornings:
         self._year, self._histories = run.as_of.year, Histories(run)
 
 
-def _until(history: History, end: date) -> History:
-    before = pl.col("start").dt.epoch("s") < history.calendar.midnight(end)
+def _until(history: History, end: date, calendar: MarketCalendar) -> History:
+    before = pl.col("start").dt.epoch("s") < calendar.midnight(end)
     return replace(history, values=history.values.filter(before), as_of=end)
 
 
@@ -254,7 +255,8 @@ class Rounds:
         self._record(playing.turn, {} if reasons else scores, reasons or playing.notes)
 
     def _record(self, turn: Round, scores: Mapping[str, Score], message: Sequence[str]) -> None:
-        run, calendar = self._run, self._run.project.calendar
+        run = self._run
+        calendar = run.project.studies[self._trial.name].delivery_calendar(run.project.calendar)
         which = {"run_id": run.run_id, "name": self._trial.name, "as_of": turn.as_of}
         start, end = (
             calendar.local(calendar.midnight(day)) for day in (turn.delivery.first, turn.delivery.end)

@@ -88,7 +88,7 @@ class Deciding:
             solve_seconds=solved.seconds,
             summary="\n".join(decision.summary),
         )
-        self._orders.place(name, decision.orders)
+        self._orders.place(name, run.as_of, decision.orders)
 
     def _settings_hash(self, name: str) -> str:
         """The study's plant is among its settings, and so is a file of its outages."""

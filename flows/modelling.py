@@ -23,6 +23,7 @@ from nightwatt.warehouse.results import record_model
 class Request:
     need: Need
     drivers: tuple[str, ...]  # the series behind the model's drivers
+    clock: str | None = None  # the time zone of the model's days, if it is not the project's
 
     @property
     def series(self) -> list[str]:
@@ -30,7 +31,8 @@ class Request:
 
     @property
     def specification(self) -> str:
-        return fingerprint([self.series, self.need.model.name, self.need.model.history_days])
+        model = self.need.model
+        return fingerprint([self.series, model.name, model.history_days, *filter(None, [self.clock])])
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +58,7 @@ class Modelling:
     def fits_for(self, needs: Mapping[str, Need]) -> dict[str, tuple[Request, Fit]]:
         companions = {kind for need in needs.values() for kind in need.model.model.companions}
         requests = {
-            kind: Request(need, tuple(needs[driver].series for driver in need.model.model.drivers))
-            for kind, need in needs.items()
-            if kind not in companions
+            kind: self._request(need, needs) for kind, need in needs.items() if kind not in companions
         }
         for series in dict.fromkeys(name for request in requests.values() for name in request.series):
             self._histories.require_fresh(series)
@@ -78,6 +78,15 @@ class Modelling:
                 run.store.append("forecasts", rows, run_id=run.run_id, model_id=fit.model_id)
                 self._forecast.add(fit.model_id)
         return Modelled(outlook, fits)
+
+    def _request(self, need: Need, needs: Mapping[str, Need]) -> Request:
+        """Studies share it if they can. A joint model keeps the clock of its other series."""
+        calendar = self._run.project.calendar
+        drivers = tuple(needs[driver].series for driver in need.model.model.drivers)
+        is_apart = need.on_auction_clock and not drivers and calendar.auction != calendar
+        return Request(
+            Need(need.series, need.model), drivers, calendar.auction.timezone if is_apart else None
+        )
 
     def _fit(self, request: Request) -> Fit:
         if request not in self._fits:
@@ -133,6 +142,10 @@ class Modelling:
         ).to_dicts()
 
     def _history(self, request: Request, as_of: date) -> History:
-        own, *others = (self._histories.of(series, as_of) for series in request.series)
+        calendar = self._run.project.calendar
+        calendar = replace(calendar, timezone=request.clock or calendar.timezone)
+        own, *others = (
+            replace(self._histories.of(name, as_of), calendar=calendar) for name in request.series
+        )
         drivers, inputs = others[: len(request.drivers)], others[len(request.drivers) :]
         return replace(own, drivers={driver.kind: driver for driver in drivers}, inputs=tuple(inputs))

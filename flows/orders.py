@@ -12,8 +12,8 @@ class Orders:
         self._texts: dict[str, str] = {}
         self._withdrawn: list[str] = []
 
-    def place(self, name: str, texts: Mapping[str, str]) -> None:
-        self._texts |= {_path(name, end): text for end, text in texts.items()}
+    def place(self, name: str, as_of: date, texts: Mapping[str, str]) -> None:
+        self._texts |= {_path(name, f"{as_of + timedelta(1)}.{end}"): text for end, text in texts.items()}
 
     def withdraw(self, name: str, as_of: date) -> None:
         """The file of an earlier run on the same day must not be sent for that of a run that failed."""

@@ -1,6 +1,6 @@
 """The market's clock: days, weeks, peak hours and delivery periods. Instants are epoch seconds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import cache
 from importlib.resources import files
@@ -16,6 +16,10 @@ HOUR = 3600
 DAY = 24 * HOUR
 YEAR_HOURS = 8760  # for rates and lifetimes; leap days are not counted
 PEAK_FROM, PEAK_UNTIL = 8 * HOUR, 20 * HOUR
+GATE = time(12)  # of the day-ahead auction, on its own clock
+CENTRAL_EUROPE = "Europe/Berlin"
+# From the Azores to Turkey. A project farther away is taken to trade in an auction on its own clock.
+_NEAR_CENTRAL_EUROPE = 2 * HOUR
 
 PeakDays = Literal["weekdays", "all"]
 
@@ -88,8 +92,25 @@ class MarketCalendar:
     peak_days: PeakDays = "weekdays"
     holidays: str | None = None  # a country, or a country and region, such as DE or DE-BY
 
+    def now(self) -> datetime:
+        return datetime.now(ZoneInfo(self.timezone))
+
     def today(self) -> date:
-        return datetime.now(ZoneInfo(self.timezone)).date()
+        return self.now().date()
+
+    @property
+    def auction(self) -> "MarketCalendar":
+        """The day-ahead auction's clock. All of Europe's coupled markets deliver Central European days."""
+        is_near = abs(_ahead_of_central_europe(self.timezone)[0]) <= _NEAR_CENTRAL_EUROPE
+        return replace(self, timezone=CENTRAL_EUROPE) if is_near and not self.is_central_european else self
+
+    @property
+    def is_central_european(self) -> bool:
+        return not any(_ahead_of_central_europe(self.timezone))
+
+    def gate(self, day: date) -> datetime:
+        """When the auction that is held on `day` closes."""
+        return datetime.combine(day, GATE, ZoneInfo(self.auction.timezone))
 
     def midnight(self, day: date) -> int:
         return int(datetime.combine(day, time(), ZoneInfo(self.timezone)).timestamp())
@@ -143,6 +164,13 @@ class MarketCalendar:
         """Where each instant falls in a table with a row for each day and equal slots of the wall clock."""
         since_first = self.wall_clock(starts) - (first_day - date(1970, 1, 1)).days * DAY
         return since_first // (DAY // slots_per_day)
+
+
+@cache
+def _ahead_of_central_europe(timezone: str) -> tuple[int, ...]:
+    """In seconds, in winter and in summer."""
+    days, own = (date(2026, 1, 1), date(2026, 7, 1)), MarketCalendar(timezone)
+    return tuple(MarketCalendar(CENTRAL_EUROPE).midnight(day) - own.midnight(day) for day in days)
 
 
 @cache

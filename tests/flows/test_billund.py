@@ -1,5 +1,6 @@
 """examples/billund, on the real files."""
 
+import json
 from datetime import date
 
 import numpy as np
@@ -40,6 +41,8 @@ def test_a_winter_night_bids_within_the_connection_and_values_the_three_candidat
     bought_mw = [mw for points in orders.values() for _, mw in points]
     assert len(orders) == 96
     assert -2.1 < min(bought_mw) <= max(bought_mw) <= 33
+    body = json.loads((tmp_path / "orders/billund_bid-2026-01-15.curves.json").read_text())
+    assert (body["areaCode"], body["curves"][-1]["contractId"]) == ("DK1", "NOR_QH_DA_1-20260115-96")
     ahead = "SELECT min(start)::VARCHAR, sum(probability * hours) FROM bid_look_ahead"
     assert site.rows(ahead) == [("2026-01-16 00:00:00+01", pytest.approx(72))]
 

@@ -33,7 +33,7 @@ def test_all_five_studies_have_a_plan_and_are_in_the_report(night):
 
 
 def test_the_paper_s_plant_sells_what_its_order_file_says(night):
-    orders = night.orders("flensburg", "2016-11-15")
+    orders = night.orders("flensburg", "2016-11-15", cap=3000)
     assert len(orders) == 24
     assert all(mw == 0 or -168 <= mw <= -42 for points in orders.values() for _, mw in points)
     by_start = {start.timestamp(): points for (start, _), points in orders.items()}

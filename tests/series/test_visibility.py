@@ -33,3 +33,19 @@ def test_a_month_is_seen_once_it_has_ended():
     january = frame([1], "2023-12-31 23:00", 31 * 24)
     assert visible(january, settings("gas_price"), date(2024, 1, 31), BERLIN).is_empty()
     assert visible(january, settings("gas_price"), date(2024, 2, 1), BERLIN).height == 1
+
+
+@pytest.mark.parametrize(
+    ("timezone", "last_price", "last_load"),
+    [
+        ("Europe/Helsinki", "2024-10-26 21:00", "2024-10-25 20:00"),
+        ("Europe/London", "2024-10-26 21:00", "2024-10-25 22:00"),
+        ("UTC", "2024-10-26 21:00", "2024-10-25 23:00"),
+        ("America/Chicago", "2024-10-27 04:00", "2024-10-26 04:00"),
+    ],
+)
+def test_prices_are_seen_to_the_end_of_the_auction_s_day_and_loads_to_the_project_s_midnight(
+    timezone, last_price, last_load
+):
+    for kind, last in (("power_price", last_price), ("cleared_volume", last_price), ("heat_load", last_load)):
+        assert visible(HOURS, settings(kind), date(2024, 10, 26), timezone)["start"].max() == utc(last)

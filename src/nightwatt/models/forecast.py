@@ -16,8 +16,8 @@ _PATHS = 400
 
 def forecast(outlook: Outlook, kind: str) -> pl.DataFrame:
     """Rows of the table `forecasts` for the model of `kind`, and for its companions. Known days have none."""
-    fitted, calendar = outlook.fitted[kind], outlook.calendar
-    model, history = fitted.model, fitted.history
+    fitted = outlook.fitted[kind]
+    model, history, calendar = fitted.model, fitted.history, fitted.history.calendar
     days = Days(history.as_of, history.as_of + timedelta(model.forecast_days))
     if model.forecast_days <= 2:
         periods = calendar.periods(days, 1)

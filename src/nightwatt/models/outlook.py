@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from graphlib import TopologicalSorter
 from zlib import crc32
@@ -84,8 +84,12 @@ class Outlook:
     def _sample(
         self, stages: Sequence[Days], branching: Sequence[int], periods: Periods, purpose: str
     ) -> dict[str, Floats]:
-        days = Days(min([stages[0].first, *self._first_unknown_days]), stages[-1].end)
-        lengths = np.diff([0, *((stage.end - days.first).days for stage in stages)]).tolist()
+        # Each model has whole days on its own history's clock, which together must cover the periods.
+        clocks = {fitted.history.calendar for fitted in self.fitted.values()}
+        firsts = [clock.local(periods.edges[0]).date() for clock in clocks]
+        ends = [clock.local(periods.edges[-1] - 1).date() + timedelta(1) for clock in clocks]
+        days = Days(min([stages[0].first, *firsts, *self._first_unknown_days]), max([stages[-1].end, *ends]))
+        lengths = np.diff([0, *((stage.end - days.first).days for stage in stages[:-1]), len(days)]).tolist()
         widths = {kind: fitted.model.shocks_per_day for kind, fitted in self.fitted.items()}
         rng = np.random.default_rng([self.seed, crc32(purpose.encode())])
         shocks = branching_shocks(branching, lengths, widths, rng)
@@ -121,6 +125,11 @@ class Outlook:
 
     def _simulate(self, days: Days, periods: Periods, shocks: Mapping[str, Floats]) -> dict[str, Floats]:
         paths: dict[str, Floats] = {}
+        clocks = {
+            own: fitted.history.calendar
+            for kind, fitted in self.fitted.items()
+            for own in (kind, *fitted.model.companions)
+        }
         needs = {kind: set(f.model.drivers) - set(f.model.companions) for kind, f in self.fitted.items()}
         needs |= {other: {kind} for kind, f in self.fitted.items() for other in f.model.companions}
         for kind in TopologicalSorter(needs).static_order():
@@ -131,17 +140,19 @@ class Outlook:
             weather = heat.model.temperatures(heat.history, days, shocks["heat_load"])
             if weather is not None:
                 paths["temperature"], drawn = weather, [*drawn, "temperature"]
+                clocks["temperature"] = heat.history.calendar
         for kind in drawn:
             count, _, slots = paths[kind].shape
-            means = paths[kind].reshape(count, -1) @ self._averaging(days, slots, periods)
+            means = paths[kind].reshape(count, -1) @ _averaging(clocks[kind], days, slots, periods)
             if not np.isfinite(means).all():
                 raise InputError(f"the model of the {kind} gives values that are not finite")
             on_periods[kind] = np.round(means, _DECIMALS)
         return on_periods
 
-    def _averaging(self, days: Days, slots: int, periods: Periods) -> sparse.csr_array:
-        """Slots by periods: the share of each period that falls in each slot."""
-        quarters = np.arange(periods.edges[0], periods.edges[-1], 900)
-        period = np.searchsorted(periods.edges, quarters, side="right") - 1
-        places = self.calendar.slots(quarters, days.first, slots), period
-        return sparse.csr_array((0.25 / periods.hours[period], places), (len(days) * slots, len(periods)))
+
+def _averaging(calendar: MarketCalendar, days: Days, slots: int, periods: Periods) -> sparse.csr_array:
+    """Slots by periods: the share of each period that falls in each slot."""
+    quarters = np.arange(periods.edges[0], periods.edges[-1], 900)
+    period = np.searchsorted(periods.edges, quarters, side="right") - 1
+    places = calendar.slots(quarters, days.first, slots), period
+    return sparse.csr_array((0.25 / periods.hours[period], places), (len(days) * slots, len(periods)))

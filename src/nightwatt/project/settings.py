@@ -14,13 +14,13 @@ from nightwatt.models import MODELS
 from nightwatt.plant.settings import Plant
 from nightwatt.settings.base import Name, Settings, Timezone, optional
 from nightwatt.settings.download import DOWNLOADS
-from nightwatt.settings.series import PLANT_STATE, Kind, SeriesSettings
+from nightwatt.settings.series import NEVER_FILLED, Kind, SeriesSettings
 from nightwatt.settings.service import Compute, Retention, Timetable
 from nightwatt.settings.toml import parse, read_toml
 from nightwatt.studies import nightly_study_named
 from nightwatt.studies.night import NightlyStudy
 
-_CURVE_KINDS = [kind for kind in get_args(Kind) if kind not in PLANT_STATE]
+_CURVE_KINDS = [kind for kind in get_args(Kind) if kind not in NEVER_FILLED]
 
 
 class ProjectSettings(Settings):

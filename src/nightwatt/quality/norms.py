@@ -107,6 +107,8 @@ NORMS: dict[Kind, Norms] = {
     "storage_level": Norms(possible=(0, 1e6), max_age_days=2, motion=None),
     # A unit at rest draws a little, and a meter may count a heat pump's power as negative.
     "unit_output": Norms(possible=(-500, 2_000), max_age_days=2, motion=None),
+    # It may be given only for the days on which another order was sent.
+    "cleared_volume": Norms(possible=(-5_000, 5_000), max_age_days=inf, motion=None),
 }
 
 # Until 2021 no hub's price stayed this high for long. Since then the range alone cannot tell 20 from 200.

@@ -10,7 +10,7 @@ from nightwatt.quality.outcomes import Severity
 from nightwatt.quality.ranges import Yardstick
 from nightwatt.series.conversion import unit_of
 from nightwatt.series.periods import SHORTEST_DAY_HOURS
-from nightwatt.settings.series import PLANT_STATE, POWER_PRICES, TRADED_BY_DATE, SeriesSettings
+from nightwatt.settings.series import NEVER_FILLED, POWER_PRICES, TRADED_BY_DATE, SeriesSettings
 from nightwatt.units import NO_UNIT
 
 
@@ -40,7 +40,7 @@ def suite_for(settings: SeriesSettings, yardstick: Yardstick) -> list[Check]:
     suite += [_UNIT_JUMP, in_range, _UNIT_IN_DOUBT] if watches_unit else [in_range]
     if norms.spike_factor and settings.maximum is None:
         suite.append(_spikes(norms.spike_factor))
-    return suite if settings.kind in PLANT_STATE else [*suite, _GAPS]
+    return suite if settings.kind in NEVER_FILLED else [*suite, _GAPS]
 
 
 def _flat_range(too_long_hours: float, settings: SeriesSettings) -> tuple[float, float]:

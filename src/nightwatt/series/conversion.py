@@ -29,6 +29,7 @@ _UNITS: dict[Kind, str] = {
     "ratio": units.NO_UNIT,
     "storage_level": "MWh",
     "unit_output": "MW",
+    "cleared_volume": "MW",
 }
 _EXAMPLES = {
     "EUR/MWh": "EUR/MWh, ct/kWh or USD/MMBtu",

@@ -13,7 +13,7 @@ from nightwatt.series.periods import (
     holds_until_next,
     unroll,
 )
-from nightwatt.settings.series import PLANT_STATE, STEPPED, TRADED_BY_DATE, Kind, SeriesSettings
+from nightwatt.settings.series import NEVER_FILLED, STEPPED, TRADED_BY_DATE, Kind, SeriesSettings
 
 # A straight line across more would cut off a daily peak.
 MAX_INTERPOLATED_HOURS = 6.0
@@ -56,7 +56,7 @@ def fill_gaps(values: pl.DataFrame, settings: SeriesSettings) -> pl.DataFrame:
 
 def fillable_hours(values: pl.DataFrame, kind: Kind) -> Floats:
     """For each row, the longest gap after it that is filled."""
-    if kind in PLANT_STATE:
+    if kind in NEVER_FILLED:
         return np.zeros(values.height)
     if kind in TRADED_BY_DATE:
         return np.full(values.height, MAX_CARRIED_HOURS)

@@ -1,15 +1,13 @@
 """What a run may see: it stands at the morning of its date, before the noon auction."""
 
-from datetime import UTC, date, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import UTC, date, datetime, timedelta
 
 import polars as pl
 
+from nightwatt.market_calendar import MarketCalendar
 from nightwatt.readers import INSTANT
 from nightwatt.series.periods import IS_DAILY, after_start, holds_until_next
-from nightwatt.settings.series import PLANT_STATE, SeriesSettings
-
-GATE = time(12)  # of the day-ahead auction, on the market's clock
+from nightwatt.settings.series import AUCTION_RESULTS, PLANT_STATE, SeriesSettings
 
 
 def visible(values: pl.DataFrame, settings: SeriesSettings, as_of: date, timezone: str) -> pl.DataFrame:
@@ -28,13 +26,14 @@ def visible(values: pl.DataFrame, settings: SeriesSettings, as_of: date, timezon
 
 
 def horizon(settings: SeriesSettings, as_of: date, timezone: str) -> datetime:
-    """The moment, in UTC, up to which the series is seen: a local midnight, or the auction's gate."""
+    """The moment, in UTC, up to which the series is seen: a midnight, or the auction's gate."""
+    calendar = MarketCalendar(timezone)
     if settings.kind in PLANT_STATE:
-        return datetime.combine(as_of, GATE, ZoneInfo(timezone)).astimezone(UTC)
+        return calendar.gate(as_of).astimezone(UTC)
     if settings.forecast:
-        days_ahead = 2
-    elif settings.kind == "power_price":
-        days_ahead = 1  # yesterday's auction priced today
+        end = max(clock.midnight(as_of + timedelta(2)) for clock in (calendar, calendar.auction))
+    elif settings.kind in AUCTION_RESULTS:
+        end = calendar.auction.midnight(as_of + timedelta(1))  # yesterday's auction was for today
     else:
-        days_ahead = 0
-    return datetime.combine(as_of + timedelta(days_ahead), time(), ZoneInfo(timezone)).astimezone(UTC)
+        end = calendar.midnight(as_of)
+    return datetime.fromtimestamp(end, UTC)

@@ -25,6 +25,7 @@ Kind = Literal[
     "ratio",
     "storage_level",
     "unit_output",
+    "cleared_volume",
 ]
 LOADS: tuple[Kind, ...] = ("power_load", "heat_load")
 POWER_PRICES: tuple[Kind, ...] = ("power_price", "imbalance_price")
@@ -33,6 +34,10 @@ TRADED_BY_DATE: tuple[Kind, ...] = ("gas_price", "carbon_price", "exchange_rate"
 STEPPED: tuple[Kind, ...] = ("fuel_price", "fee", "ratio")
 # Read off the plant itself, and wanted for the morning of the run.
 PLANT_STATE: tuple[Kind, ...] = ("storage_level", "unit_output")
+# Known for the whole of the auction's day, on the afternoon before.
+AUCTION_RESULTS: tuple[Kind, ...] = ("power_price", "cleared_volume")
+# Only what a file says counts, and any span may be missing.
+NEVER_FILLED: tuple[Kind, ...] = (*PLANT_STATE, "cleared_volume")
 
 Names = Annotated[
     tuple[Name, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
@@ -114,6 +119,6 @@ class SeriesSettings(Settings):
                 raise ValueError("fuel_efficiency is for a heat_load")
         if self.forecast and self.typical_year:
             raise ValueError("a series is a forecast or a typical_year, not both")
-        if self.kind in PLANT_STATE and (self.forecast or self.typical_year):
+        if self.kind in NEVER_FILLED and (self.forecast or self.typical_year):
             raise ValueError(f"a {self.kind} is measured, so it is neither a forecast nor a typical_year")
         return self

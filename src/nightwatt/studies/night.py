@@ -34,6 +34,7 @@ class Need:
 
     series: str
     model: ModelSettings
+    on_auction_clock: bool = False  # whether the model's days are the auction's, and not the project's
 
 
 def needs_of(series: Settings, models: Settings) -> dict[str, Need]:
@@ -68,7 +69,7 @@ class Decision:
     gap: float
     summary: list[str]
     tables: Mapping[str, pl.DataFrame]  # rows for the warehouse, less `run_id` and `name`
-    orders: Mapping[str, str] = field(default_factory=dict)  # files' texts, by the end of their names
+    orders: Mapping[str, str] = field(default_factory=dict)  # files' texts, by their names' endings
     alerts: tuple[Alert, ...] = ()  # about the plan
 
 
@@ -104,6 +105,10 @@ class NightlyStudy(WithEquipment, ABC):
     def also_observes(self) -> dict[str, str]:
         """Series that need no model and may be stale or empty, by kind."""
         return {}
+
+    def delivery_calendar(self, calendar: MarketCalendar) -> MarketCalendar:
+        """The clock of the days that it decides for. `calendar` is the project's."""
+        return calendar
 
     def observes(self) -> dict[str, str]:
         """All the series that it is shown, by role."""

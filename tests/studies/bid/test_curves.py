@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.plant.region import Span, net_outputs
-from nightwatt.studies.bid.auction import Auction, order_file
+from nightwatt.studies.bid.auction import Auction
 from nightwatt.studies.bid.curves import as_rows, clear, draw_curve
+from nightwatt.studies.bid.order_files import order_file
 from tests.studies.bid.exchange_rules import read_orders, sold_at
 from tests.studies.bid.plants import ELECTRODE, ENGINE, day, plant
 

@@ -16,7 +16,7 @@ def extra_cost(tables: ByName, name: str) -> Chart | None:
     traces = [
         line(
             words(rows["policy"][0]),
-            rows["delivery_start"].dt.date(),
+            rows["delivery_start"].dt.round("1d").dt.date(),
             (rows["cost_eur"] - rows["own_eur"]).cum_sum(),
             COLOURS[index % len(COLOURS)],
             "lines" if len(rows) > 24 else "lines+markers",
@@ -30,7 +30,7 @@ def extra_cost(tables: ByName, name: str) -> Chart | None:
 
 def costs(tables: ByName, name: str) -> Chart | None:
     own = tables.rows("backtest_scores", name).filter(policy=OWN_POLICY).sort("as_of")
-    days, mode = own["delivery_start"].dt.date(), "lines" if len(own) > 24 else "lines+markers"
+    days, mode = own["delivery_start"].dt.round("1d").dt.date(), "lines" if len(own) > 24 else "lines+markers"
     traces = [
         line(label, days, own[column], colour, style)
         for label, column, colour, style in (

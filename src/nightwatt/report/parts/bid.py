@@ -72,7 +72,9 @@ def offers(result: StandingResult) -> Chart:
         "hovermode": "closest",
     }
     note = "Each column is one period's curve: what it sells if the auction clears at that price."
-    return Chart(f"Offers for {periods['start'][0]:%Y-%m-%d}", [heatmap, expected], layout, note)
+    return Chart(
+        f"Offers for {result.rows('bid_metrics')['delivery_day'][0]}", [heatmap, expected], layout, note
+    )
 
 
 def curves(result: StandingResult) -> Chart:

@@ -9,12 +9,13 @@ import polars as pl
 
 from nightwatt.errors import NoPlanError
 from nightwatt.scenarios.tree import Tree
-from nightwatt.studies.bid.auction import Auction, order_file
+from nightwatt.studies.bid.auction import Auction
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.curves import as_rows
 from nightwatt.studies.bid.ledger import SettledDay
 from nightwatt.studies.bid.order import Order
+from nightwatt.studies.bid.order_files import order_files
 from nightwatt.studies.bid.plan import BidPlan
 from nightwatt.studies.bid.settings import BidSolver
 from nightwatt.studies.bid.tables import account, plan_tables, settlement_tables, storage_table
@@ -68,7 +69,7 @@ class BidAssignment(Assignment):
             *[_STORES_CAVEAT] * (plan is not best and len(stores) > 1),
             *map(_describe_settled, self.settled),
         ]
-        orders = {f"{self.delivery}.csv": order_file(bids, case.calendar)}
+        orders = order_files(self.delivery, bids, (), self.exchange, case.calendar)
         return Decision(best.status, best.objective, best.gap, summary, tables, orders)
 
 

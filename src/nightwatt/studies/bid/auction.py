@@ -1,16 +1,15 @@
-"""What the exchange takes: Nord Pool's rules for a curve order, and the file that a trader sends."""
+"""What the exchange takes: Nord Pool's rules for a curve order, and who sends it."""
 
-from collections.abc import Sequence
 from datetime import date
 from typing import Annotated, Literal, Self
 
-import polars as pl
 from pydantic import Field, model_validator
 
 from nightwatt.errors import InputError
-from nightwatt.market_calendar import MarketCalendar
+from nightwatt.market_calendar import CENTRAL_EUROPE, Days, MarketCalendar
 from nightwatt.plant.checks import LOT_MW
 from nightwatt.settings.base import Settings
+from nightwatt.studies.bid.nord_pool import NordPool
 
 LOTS_PER_MW = round(1 / LOT_MW)
 TICKS_PER_EUR = 10
@@ -23,11 +22,14 @@ class PriceLimits(Settings):
     first_day: date  # of delivery
     floor: Price
     cap: Price
+    last_day: date | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.floor >= self.cap:
             raise ValueError(f"floor ({self.floor:g}) is not below cap ({self.cap:g})")
+        if self.last_day and self.last_day < self.first_day:
+            raise ValueError(f"last_day ({self.last_day}) is before first_day ({self.first_day})")
         return self
 
 
@@ -38,31 +40,43 @@ class Auction(Settings):
     limits: tuple[PriceLimits, ...] = (
         PriceLimits(first_day=date(2000, 1, 1), floor=-500.0, cap=4000.0),
         PriceLimits(first_day=date(2026, 5, 29), floor=-600.0, cap=4000.0),
+        PriceLimits(first_day=date(2000, 1, 1), last_day=date(2022, 5, 10), floor=-500.0, cap=3000.0),
     )
+    nord_pool: NordPool | None = None
+
+    @model_validator(mode="after")
+    def _contracts_fit_the_periods(self) -> Self:
+        if self.nord_pool is None:
+            return self
+        if (minutes := self.nord_pool.contract_minutes or 0) > (self.period_minutes or 15):
+            raise ValueError(f"nord_pool.contract_minutes is {minutes}; set period_minutes to that too")
+        for number, listed in enumerate(self.nord_pool.contracts, start=1):
+            periods = MarketCalendar(CENTRAL_EUROPE).periods(
+                Days.of(listed.day), self.contract_hours(listed.day)
+            )
+            if len(listed.ids) != len(periods):
+                raise ValueError(
+                    f"nord_pool.contracts[{number}].ids: {listed.day} has {len(periods)} contracts, "
+                    f"and {len(listed.ids)} are listed"
+                )
+        return self
 
     def period_hours(self, delivery: date) -> float:
-        return (self.period_minutes or (15 if delivery >= QUARTER_HOURS_FROM else 60)) / 60
+        return (self.period_minutes or _market_minutes(delivery)) / 60
+
+    def contract_hours(self, delivery: date) -> float:
+        stated = self.nord_pool and self.nord_pool.contract_minutes
+        return min((stated or _market_minutes(delivery)) / 60, self.period_hours(delivery))
 
     def limits_on(self, delivery: date) -> PriceLimits:
-        in_force: Sequence[PriceLimits] = [each for each in self.limits if each.first_day <= delivery]
+        """Of those in force, the one that began last, and of those the one that ends."""
+        in_force = [each for each in self.limits if each.first_day <= delivery <= (each.last_day or date.max)]
         if not in_force:
             raise InputError(
                 f"exchange.limits: none is in force on {delivery}; add one with an earlier first_day"
             )
-        return max(in_force, key=lambda each: each.first_day)
+        return max(in_force, key=lambda each: (each.first_day, each.last_day is not None))
 
 
-def order_file(bids: pl.DataFrame, calendar: MarketCalendar) -> str:
-    """CSV with a row for each point of `bids`. Offsets tell apart the hours that autumn repeats."""
-
-    def local(instant: pl.Expr) -> pl.Expr:
-        return instant.dt.convert_time_zone(calendar.timezone).dt.strftime("%Y-%m-%dT%H:%M:%S%:z")
-
-    start = pl.col("start")
-    return bids.select(
-        period=start.rank("dense"),
-        start=local(start),
-        end=local(start + pl.duration(minutes=(60 * pl.col("hours")).cast(pl.Int64))),
-        price_eur_mwh="price_eur_mwh",
-        volume_mw="volume_mw",
-    ).write_csv(float_precision=1)
+def _market_minutes(delivery: date) -> int:
+    return 15 if delivery >= QUARTER_HOURS_FROM else 60

@@ -23,7 +23,8 @@ class SoldDay:
     def run(self, state: State, since: int, until: int) -> State:
         """From one instant of the day to a later one. Each counts for the start of its period."""
         real = self.real
-        first, end = np.searchsorted(real.delivery.edges, [since, until], side="right") - 1
+        # A day that was bid for on another clock may begin later.
+        first, end = np.maximum(np.searchsorted(real.delivery.edges, [since, until], side="right") - 1, 0)
         if first == end:
             return state
         # Without a final level the store would close where this part begins, and not where the day did.

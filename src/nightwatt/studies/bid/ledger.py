@@ -21,6 +21,7 @@ from nightwatt.plant.meters import MeterReading, newest_readings
 from nightwatt.plant.settings import Plant
 from nightwatt.plant.state import GivenState, State, end_state, starting_from
 from nightwatt.studies.bid.carrying import SoldDay, carried_on
+from nightwatt.studies.bid.cleared import Cleared
 from nightwatt.studies.bid.curves import clear, from_rows
 from nightwatt.studies.bid.settlement import Settlement, settle
 from nightwatt.studies.bid.terms import BidTerms, Expectation, RealDay, observed, with_outages
@@ -42,6 +43,7 @@ class SettledDay:
     terms: BidTerms
     fingerprint: str
     settlement: Settlement
+    cleared_periods: int  # whose volumes the user gave
 
 
 @dataclass(frozen=True)
@@ -90,22 +92,18 @@ class Ledger:
         return Opening(plant, source, self.given if self.given and self.given.day == delivery else None)
 
     def _unswitched(self, state: State, since: date, until: date) -> State:
-        midnight = self.night.calendar.midnight
+        midnight = self.night.calendar.auction.midnight
         return state.after((midnight(until) - midnight(since)) / HOUR)
 
-    def _readings(self, day: date) -> list[MeterReading]:
-        """Each meter's last one before the day."""
-        night = self.night
-        return newest_readings(
-            self.plant, lambda name: night.observed[plant_role(name)], night.calendar.midnight(day)
-        )
+    def _readings(self, until: int) -> list[MeterReading]:
+        """Each meter's last one up to that instant."""
+        return newest_readings(self.plant, lambda name: self.night.observed[plant_role(name)], until)
 
     def _fresh_readings(self, delivery: date) -> list[MeterReading]:
         """Of today or yesterday, and not before a state that was given."""
-        midnight, meters = self.night.calendar.midnight, self.plant.measured
-        fresh = [
-            each for each in self._readings(delivery) if each.at >= midnight(self.night.as_of - _ONE_DAY)
-        ]
+        midnight, meters = self.night.calendar.auction.midnight, self.plant.measured
+        yesterday = self.night.calendar.midnight(self.night.as_of - _ONE_DAY)
+        fresh = [each for each in self._readings(midnight(delivery)) if each.at >= yesterday]
         for series in sorted(
             {meters.storage, *meters.unit.values()} - {None, *(each.series for each in fresh)}, key=str
         ):
@@ -121,7 +119,7 @@ class Ledger:
 
     def _from_meters(self, plant: Plant, readings: list[MeterReading], delivery: date) -> Opening:
         calendar = self.night.calendar
-        state = carried_on(readings, self._sold, delivery, calendar)
+        state = carried_on(readings, self._sold, delivery, calendar.auction)
         when = f"{calendar.local(readings[-1].at):%Y-%m-%d %H:%M}"
         is_sold = self.night.as_of in self._sold
         how = (
@@ -143,27 +141,38 @@ class Ledger:
             observed(night.observed, kind, real.delivery)
             for kind in ("power_price", "heat_load", "imbalance_price")
         )
-        if np.isnan(price).any():
+        cleared, is_withdrawn = Cleared.of(night, day, real.delivery), bid["is_withdrawn"]
+        if is_withdrawn and not cleared.periods:
+            self.notes += [f"The order for {day} was withdrawn, and is not settled."] * (day == night.as_of)
+            return
+        # A day that was bid for on the project's own clock may end in the next auction's.
+        if np.isnan(price[real.delivery.start < night.calendar.auction.midnight(day + _ONE_DAY)]).any():
             self.notes.append(f"The curves for {day} are not settled, since the day's prices are missing.")
             return
         # A typical year or a forecast series has values for today, but no meter has read them.
-        is_provisional = day >= night.as_of or bool(np.isnan(metered).any())
-        sold_mw = clear(from_rows(night.earlier["bids"].filter(run_id=run_id)), price)
+        is_provisional = day >= night.as_of or bool(np.isnan([metered, price]).any())
+        price = real.fan.price[0, : real.offered]
+        ordered_mw = clear(from_rows(night.earlier["bids"].filter(run_id=run_id)), price)
+        sold_mw = cleared.over(np.zeros_like(price) if is_withdrawn else ordered_mw)
         self._sold[day] = SoldDay(real, sold_mw, terms.midnight_mwh)
 
         values = [own[0] for own in real.fan.columns.values()]
         facts = np.concatenate(
             [*values, sold_mw, np.nan_to_num(imbalance_price, nan=np.inf), [is_provisional]]
+            + [[cleared.periods]] * bool(cleared.periods)
         )
         fingerprint = hashlib.sha256(facts.tobytes() + terms.model_dump_json().encode()).hexdigest()[:16]
         if standing and (standing["fingerprint"], standing["bid_run_id"]) == (fingerprint, run_id):
             return
+        self.alerts += cleared.doubts(ordered_mw)
         settlement = settle(
             real.plant, real.fan, sold_mw, terms.imbalance_cost, imbalance_price, terms.midnight_mwh
         )
         has_price = not np.isnan(imbalance_price).any()
         self.entries.append(
-            SettledDay(day, run_id, is_provisional, has_price, terms, fingerprint, settlement)
+            SettledDay(
+                day, run_id, is_provisional, has_price, terms, fingerprint, settlement, cleared.periods
+            )
         )
         self._ends[day] = end_state(settlement.schedule)
 
@@ -181,9 +190,8 @@ class Ledger:
         given = next(
             (state for state in (self.given, last.given, terms.given) if state and state.day == day), None
         )
-        at_midnight = [
-            each.state for each in self._readings(day) if each.at >= calendar.midnight(day) - _NEARLY_MIDNIGHT
-        ]
+        start = expected.edges[0]
+        at_midnight = [each.state for each in self._readings(start) if each.at >= start - _NEARLY_MIDNIGHT]
         plant = terms.plant
         for state in (self._ends.get(day - _ONE_DAY), given, *at_midnight):
             plant = starting_from(plant, state)

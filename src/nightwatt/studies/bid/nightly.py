@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nightwatt.errors import suggest
-from nightwatt.market_calendar import Days, Periods
+from nightwatt.market_calendar import Days, MarketCalendar, Periods
 from nightwatt.models import ModelChoice, ModelSettings
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.settings import Plant
@@ -36,6 +36,7 @@ class SeriesNames(Settings):
     power_price: Name
     heat_load: Name
     imbalance_price: Name | None = None
+    cleared_volume: Name | None = None
     gas_price: Name | None = None
     power_load: Name | None = None
 
@@ -119,10 +120,14 @@ class Nightly(NightlyStudy):
         return self
 
     def needs(self) -> dict[str, Need]:
-        return needs_of(self.series, self.models)
+        needs = needs_of(self.series, self.models)
+        return needs | {"power_price": replace(needs["power_price"], on_auction_clock=True)}
 
     def also_observes(self) -> dict[str, str]:
-        return {"imbalance_price": name} if (name := self.series.imbalance_price) else {}
+        return self.series.model_dump(include={"imbalance_price", "cleared_volume"}, exclude_none=True)
+
+    def delivery_calendar(self, calendar: MarketCalendar) -> MarketCalendar:
+        return calendar.auction
 
     def assign(self, night: Night) -> BidAssignment:
         delivery, calendar = night.as_of + timedelta(days=1), night.calendar
@@ -138,7 +143,7 @@ class Nightly(NightlyStudy):
         fan = Fan.of(drawn.tree)
         closing = _closing(drawn.plant, fan, notes)
         case = BidCase(
-            timezone=calendar.timezone,
+            timezone=calendar.auction.timezone,
             peak_days=calendar.peak_days,
             plant=drawn.plant.with_storage(**closing),
             market=self.market.model_copy(update={"bid_days": 1 if self.look_ahead_days else None}),
@@ -170,8 +175,9 @@ class Nightly(NightlyStudy):
 
     def _fan(self, night: Night, delivery: date) -> tuple[Tree, list[str]]:
         """The delivery day in the auction's periods, and the look-ahead by the hour."""
-        scenarios, hours, calendar = self.scenarios, self.exchange.period_hours(delivery), night.calendar
-        days, outlook, notes = Days.of(delivery, 1 + self.look_ahead_days), outlook_for(self.plant, night), []
+        scenarios, hours = self.scenarios, self.exchange.period_hours(delivery)
+        days, calendar, notes = Days.of(delivery, 1 + self.look_ahead_days), night.calendar.auction, []
+        outlook = replace(outlook_for(self.plant, night), calendar=calendar)
         periods = Periods(
             np.union1d(calendar.periods(Days.of(delivery), hours).edges, calendar.periods(days, 1).edges)
         )

@@ -91,6 +91,7 @@ def account(entry: SettledDay) -> dict[str, object]:
         "bid_run_id": entry.bid_run_id,
         "is_provisional": entry.is_provisional,
         "has_imbalance_price": entry.has_imbalance_price,
+        "cleared_periods": entry.cleared_periods,
         "profit_eur": settlement.profit_eur.sum(),
         **settlement.totals(),
         "terms": entry.terms.model_dump_json(),
