@@ -35,8 +35,12 @@ def backfill(
     inbox: Path | None = None,
     home: Path | None = None,
     workers: int | None = None,
+    replace_orders: bool = False,
 ) -> dict[date, str]:
-    """Runs the nights as of `first_day` to `last_day` that have not succeeded yet, or with `again` all."""
+    """Runs the nights as of `first_day` to `last_day` that have not succeeded yet, or with `again` all.
+
+    A bid whose day has an order already is a what-if, unless `replace_orders`.
+    """
     project = load_project(config, inbox, home, workers)
     today = project.calendar.today()
     if not first_day <= last_day <= today:
@@ -48,7 +52,7 @@ def backfill(
         # The report, the order files and the alerts are for the newest morning alone.
         is_past = day < max([last_day, *_nights(project.home)])
         try:
-            review = nightly(config, day, inbox, home, None, workers, tables_only=is_past)
+            review = nightly(config, day, inbox, home, None, workers, is_past, replace_orders)
         except StudiesFailedError as error:
             review = error.review
             failed.append(day)

@@ -19,7 +19,7 @@ from nightwatt.errors import InputError, NightwattError
 from nightwatt.flows.gathering import Gathering
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
-from nightwatt.flows.publishing import drafting
+from nightwatt.flows.publishing import drafting, reviewed
 from nightwatt.flows.run import Run
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models.fitting import fingerprint_of
@@ -33,7 +33,6 @@ from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Round, Score
 from nightwatt.tasks.backtest import play_round
 from nightwatt.tasks.ingest import assemble_series
-from nightwatt.tasks.review import review_run
 from nightwatt.tasks.step import named, progress
 from nightwatt.tasks.workers import Workers, workers
 from nightwatt.warehouse.backtest import Scratch
@@ -99,7 +98,7 @@ def _publish(trial: Trial, result: BacktestResult, started_at: datetime) -> None
         for table, rows in result.tables().items():
             store.append(table, rows, run_id=run.run_id, name=trial.name)
         store.execute("finish_backtest", run_id=run.run_id, started_at=started_at, status=result.status)
-        review = named("review the run", review_run)(store, store.value("newest_night") or run.run_id)
+        review = reviewed(store, store.value("newest_night") or run.run_id)
         warehouse.write(REPORT_NAME, as_html(review))
 
 

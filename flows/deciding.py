@@ -1,8 +1,9 @@
 """scenarios -> studies -> results. A failed study stops only itself."""
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import Future
+from contextlib import contextmanager
 
 from nightwatt.alerts import Alert
 from nightwatt.flows.gathering import Gathering
@@ -17,18 +18,31 @@ from nightwatt.warehouse.results import record_tree
 
 
 class Deciding:
-    def __init__(self, run: Run, histories: Histories) -> None:
-        self._run = run
+    def __init__(self, run: Run, histories: Histories, orders: Orders) -> None:
+        self._run, self._orders = run, orders
         self._gathering = Gathering(run, histories)
-        self._orders = Orders()
+        self._has_told_of_trouble = False
 
-    def decide(self, only: Collection[str] | None) -> Orders:
-        """The studies that are due, or `only` those."""
+    def due(self, only: Collection[str] | None) -> tuple[list[str], list[str]]:
+        """The bids and the other studies that are due, or `only` those. The rest are recorded as skipped."""
+        project = self._run.project
+        due, bids = [name for name in project.studies if self._is_due(name, only)], set(project.bids)
+        return [name for name in due if name in bids], [name for name in due if name not in bids]
+
+    @contextmanager
+    def waiting(self, names: Sequence[str]) -> Iterator[None]:
+        """Meanwhile these count as skipped, which is what they remain if the night gets no further."""
+        for name in names:
+            self._record(name, None, status="skipped", message="the bids were published before its turn came")
+        yield
+        self._run.store.execute("forget_waiting", run_id=self._run.run_id, names=names)
+
+    def decide(self, due: Sequence[str]) -> None:
         run = self._run
-        due = [name for name in run.project.studies if self._is_due(name, only)]
         with workers(run.project.settings.compute, len(due)) as pool:
-            if pool.trouble:
+            if pool.trouble and not self._has_told_of_trouble:
                 run.alert("dask", Alert("cluster-unreachable", pool.trouble))
+                self._has_told_of_trouble = True
             # Recorded in the settings' order, however the work ends, and handed out only just ahead of need.
             under_way: deque[tuple[str, Future[Solved]]] = deque()
             for name in due:
@@ -39,7 +53,6 @@ class Deciding:
                     self._take_in(*under_way.popleft())
             while under_way:
                 self._take_in(*under_way.popleft())
-        return self._orders
 
     def _is_due(self, name: str, only: Collection[str] | None) -> bool:
         run, every = self._run, self._run.project.studies[name].every
@@ -75,9 +88,10 @@ class Deciding:
             if isinstance(error, UnsolvedError):
                 stored = error.stored
                 run.alert_beside_orders(name, error.alerts)
-            self._record(name, stored, status=status_after(error), message=explain(error))
-            self._orders.withdraw(name, run.as_of)
+            failure = {"status": status_after(error), "message": explain(error)}
+            self._record(name, stored, **failure, is_what_if=self._is_what_if(name))
             return
+        is_what_if = self._is_what_if(name)
         self._record(
             name,
             stored,
@@ -87,8 +101,16 @@ class Deciding:
             gap=decision.gap,
             solve_seconds=solved.seconds,
             summary="\n".join(decision.summary),
+            is_what_if=is_what_if,
         )
-        self._orders.place(name, run.as_of, decision.orders)
+        if decision.orders and not is_what_if:
+            self._orders.place(name, decision.orders)
+
+    def _is_what_if(self, name: str) -> bool:
+        """If it is, that is said beside it."""
+        if why := self._orders.why_too_late(name):
+            self._run.alert_beside_orders(name, [why])
+        return why is not None
 
     def _settings_hash(self, name: str) -> str:
         """The study's plant is among its settings, and so is a file of its outages."""

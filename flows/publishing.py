@@ -1,7 +1,8 @@
 """What the night and its parts have in common: a private draft, the run's record, and the news of it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
@@ -14,23 +15,35 @@ from nightwatt.project.settings import Project, load_project
 from nightwatt.report import Review
 from nightwatt.tasks.announce import post_artifacts, raise_alerts
 from nightwatt.tasks.review import review_run
-from nightwatt.tasks.step import named, progress
+from nightwatt.tasks.step import named, progress, step
 from nightwatt.warehouse.publish import Draft, draft, sole_writer
+from nightwatt.warehouse.store import Store
+
+
+def turn_to_write(project: Project) -> AbstractContextManager[None]:
+    """It is waited for: a scheduled run has nobody to tell that another is writing."""
+    return sole_writer(project.home, project.settings.schedule.wait_minutes * 60, progress.info)
 
 
 @contextmanager
 def drafting(project: Project) -> Iterator[Draft]:
-    """Waits its turn: a scheduled run has nobody to tell that another is writing."""
-    patience = project.settings.schedule.wait_minutes * 60
-    with sole_writer(project.home, patience, progress.info), draft(project.home) as warehouse:
+    with turn_to_write(project), draft(project.home) as warehouse:
         yield warehouse
 
 
-def conclude(run: Run) -> Review:
+def conclude(run: Run, for_now: bool = False) -> Review:
+    """A run that is concluded `for_now` is partial, and has no end yet."""
     budgets = {name: study.cvar_budget_eur for name, study in run.project.studies.items()}
     run.store.execute("raise_alerts", run_id=run.run_id, names=list(budgets), budgets_eur=[*budgets.values()])
-    run.finish()
-    return named("review the run", review_run)(run.store, run.run_id)
+    if for_now:
+        run.store.execute("pause_run", run_id=run.run_id)
+    else:
+        run.finish()
+    return reviewed(run.store, run.run_id)
+
+
+def reviewed(store: Store, run_id: int) -> Review:
+    return named("review the run", step(review_run))(store, run_id)
 
 
 def expire_old_scenarios(run: Run) -> None:
@@ -43,10 +56,22 @@ def expire_old_scenarios(run: Run) -> None:
     run.store.execute("expire_tree_values")
 
 
-def announce(project: Project, review: Review, with_decisions: bool = False) -> None:
+def sound_alerts(project: Project, review: Review, earlier: Review | None = None) -> None:
+    """Less those of an `earlier` review of the same run."""
+    alerts = review.alerts
+    if earlier:
+        alerts = alerts.join(
+            earlier.alerts, on=["alert", "subject", "message"], how="anti", maintain_order="left"
+        )
+    named("raise alerts", raise_alerts)(project.name, replace(review, alerts=alerts))
+
+
+def announce(
+    project: Project, review: Review, with_decisions: bool = False, earlier: Review | None = None
+) -> None:
     """After publishing, so that whoever hears of a result can query it."""
     get_run_logger().info("\n".join(review.as_lines()))
-    named("raise alerts", raise_alerts)(project.name, review)
+    sound_alerts(project, review, earlier)
     # A failure shows as that of the task. The run is published, and that is what counts.
     named("post artifacts", post_artifacts)(project.name, review, with_decisions, return_state=True)
 

@@ -1,4 +1,7 @@
-"""The task that gathers a run's outcome, with the same few queries however many studies there are."""
+"""A run's outcome, gathered with the same few queries however many studies there are.
+
+Flows make a task of it, since a report is also written again before Prefect has started.
+"""
 
 import logging
 import tomllib
@@ -13,7 +16,6 @@ from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report import Review
 from nightwatt.series.visibility import horizon
 from nightwatt.settings.series import SeriesSettings
-from nightwatt.tasks.step import step
 from nightwatt.warehouse.store import Store
 
 Frames = dict[str, pl.DataFrame]
@@ -39,7 +41,6 @@ _RESULT_TABLES = (
 _HISTORY_DAYS = 90
 
 
-@step
 def review_run(store: Store, run_id: int) -> Review:
     run = store.frame("run", run_id=run_id).row(0, named=True)
     settings, as_of = tomllib.loads(run["settings_toml"]), run["as_of"]

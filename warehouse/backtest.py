@@ -38,7 +38,7 @@ class Scratch:
                 if (home / FILE_NAME).exists():
                     _copy_inputs(home, store)
                 yield store
-                store.connection.execute("CHECKPOINT nightwatt; USE memory; DETACH nightwatt")
+                store.detach()
 
     @contextmanager
     def resumed(self, made_from: str) -> Iterator[Store]:

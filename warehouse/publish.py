@@ -20,20 +20,39 @@ from nightwatt.warehouse.store import Store, attached
 _DRAFTS = ".warehouse-drafts"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Draft:
     store: Store
-    _folder: Path
-    withdrawn: list[str] = field(default_factory=list)
+    _home: Path
+    _copy: Path
+    _withdrawn: list[str] = field(default_factory=list)
+    is_partly_published: bool = False
 
     def write(self, name: str, text: str) -> None:
         """A file for the home, which is published with the warehouse or not at all."""
-        (self._folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (self._folder / name).write_text(text, encoding="utf-8", newline="")
+        (self._beside / name).parent.mkdir(parents=True, exist_ok=True)
+        (self._beside / name).write_text(text, encoding="utf-8", newline="")
 
     def withdraw(self, name: str) -> None:
         """If the home has this file, it is renamed to `NAME.withdrawn` when the warehouse is published."""
-        self.withdrawn.append(name)
+        self._withdrawn.append(name)
+
+    def publish_so_far(self) -> None:
+        """As atomically as at the end, after which the writing goes on."""
+        self.store.detach()
+        _refuse_open_log(self._copy)
+        self._publish(Path(shutil.copy(self._copy, self._copy.with_suffix(".so-far"))))
+        self.store.attach(self._copy, read_only=False)
+
+    @property
+    def _beside(self) -> Path:
+        return self._copy.parent / "files"
+
+    def _publish(self, whole: Path) -> None:
+        _replace_durably(whole, self._home / FILE_NAME)
+        self.is_partly_published = True
+        _publish_beside(self._beside, self._home, self._withdrawn)
+        self._withdrawn.clear()
 
 
 @contextmanager
@@ -83,9 +102,9 @@ def draft(home: Path) -> Iterator[Draft]:
     """A migrated copy of the warehouse, published if the block ends well. Hold `sole_writer` around it."""
     target, drafts = (home / FILE_NAME).absolute(), (home / _DRAFTS).absolute()
     # A new name each time: a killed writer's log would be replayed into the next file of the same name.
-    copy, beside = drafts / f"{uuid4().hex}.duckdb", drafts / "files"
+    copy, night = drafts / f"{uuid4().hex}.duckdb", None
     try:
-        with _leaving_whole(home):
+        with _leaving_whole(home, lambda: bool(night and night.is_partly_published)):
             shutil.rmtree(drafts, ignore_errors=True)
             drafts.mkdir()
             if target.exists():
@@ -96,11 +115,10 @@ def draft(home: Path) -> Iterator[Draft]:
                     migrate(store)
                 except WarehouseError as error:
                     raise WarehouseError(f"{target}: {error}") from None
-                yield (night := Draft(store, beside))
-                store.connection.execute("CHECKPOINT nightwatt; USE memory; DETACH nightwatt")
+                yield (night := Draft(store, home.absolute(), copy))
+                store.detach()
             _refuse_open_log(copy)
-            _replace_durably(copy, target)
-        _publish_beside(beside, home, night.withdrawn)
+            night._publish(copy)
     finally:
         shutil.rmtree(drafts, ignore_errors=True)
 
@@ -112,6 +130,7 @@ def _publish_beside(folder: Path, home: Path, withdrawn: list[str]) -> None:
         try:
             target.parent.mkdir(parents=True, exist_ok=True)
             _replace_durably(file, target)
+            target.with_name(f"{target.name}.withdrawn").unlink(missing_ok=True)
         except OSError as error:
             raise WarehouseError(
                 f"{target}: the warehouse was published, but not this: {error.strerror}"
@@ -135,10 +154,13 @@ def _refuse_open_log(database: Path) -> None:
 
 
 @contextmanager
-def _leaving_whole(home: Path) -> Iterator[None]:
+def _leaving_whole(home: Path, is_partly_published: Callable[[], bool] = lambda: False) -> Iterator[None]:
     try:
         yield
     except (duckdb.Error, OSError) as error:
-        raise WarehouseError(
-            f"{home / FILE_NAME}: nothing was published, and it is unchanged: {error}"
-        ) from error
+        outcome = (
+            "only the first part of the run was published"
+            if is_partly_published()
+            else "nothing was published, and it is unchanged"
+        )
+        raise WarehouseError(f"{home / FILE_NAME}: {outcome}: {error}") from error

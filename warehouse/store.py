@@ -28,6 +28,16 @@ class Store:
     def __init__(self, connection: duckdb.DuckDBPyConnection) -> None:
         self.connection = connection
 
+    def attach(self, path: Path, *, read_only: bool) -> None:
+        mode = "READ_ONLY" if read_only else f"STORAGE_VERSION {literal(_STORAGE_VERSION)}"
+        self.connection.execute(
+            f"ATTACH {literal(str(path))} AS nightwatt (TYPE DUCKDB, {mode}); USE nightwatt"
+        )
+
+    def detach(self) -> None:
+        """Leaves the file whole, with no log beside it."""
+        self.connection.execute("CHECKPOINT nightwatt; USE memory; DETACH nightwatt")
+
     def frame(self, query: str, **parameters: object) -> pl.DataFrame:
         rows: pl.DataFrame = self.connection.sql(sql.text(f"queries/{query}"), params=parameters).pl()
         return rows
@@ -97,9 +107,9 @@ def attached(path: Path, *, read_only: bool) -> Iterator[Store]:
     config: dict[str, Any] = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
     with duckdb.connect(config=config) as connection:
         connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-        mode = "READ_ONLY" if read_only else f"STORAGE_VERSION {literal(_STORAGE_VERSION)}"
-        connection.execute(f"ATTACH {literal(str(path))} AS nightwatt (TYPE DUCKDB, {mode}); USE nightwatt")
-        yield Store(connection)
+        store = Store(connection)
+        store.attach(path, read_only=read_only)
+        yield store
 
 
 @contextmanager

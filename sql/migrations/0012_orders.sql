@@ -1,6 +1,9 @@
 ALTER TABLE study_runs -- None from before is one.
     ADD COLUMN is_what_if BOOLEAN DEFAULT false; -- Whether it is a bid made after the gate of an earlier order. It is in no `latest_` view.
 
+ALTER TABLE runs ALTER COLUMN
+    finished_at DROP NOT NULL; -- When it ended; null for a night that has published only its bids.
+
 ALTER TABLE settlements -- Those from before have none.
     ADD COLUMN cleared_periods INTEGER DEFAULT 0; -- The periods whose volume you gave; the others' is what the order clears.
 

@@ -21,4 +21,6 @@ FROM (
     FROM model_runs JOIN (SELECT model_id, series FROM models) USING (model_id)
     WHERE run_id = $run_id AND action = 'fallback'
 )
+-- A night raises those of its bids early.
+ANTI JOIN (FROM alerts WHERE run_id = $run_id) USING (alert, subject, message)
 ORDER BY urgency, place;

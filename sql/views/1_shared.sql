@@ -1,14 +1,25 @@
--- Each name's newest result with a plan: the latest as_of, and of those the latest run.
+-- Each name's newest result with a plan: the latest as_of, and of those the latest run. What-ifs do not count.
 CREATE OR REPLACE VIEW latest_study_runs AS
 SELECT
     as_of,
-    is_current, -- False if a newer attempt at this study gave no plan, so that this result is left over.
+    is_current, -- False if this result is left over: a newer attempt gave no plan, its order is withdrawn, or the last night had no such study.
     study_runs.*
 FROM study_runs
 JOIN (
-    SELECT run_id, name, as_of, row_number() OVER (PARTITION BY name ORDER BY as_of DESC, run_id DESC) = 1 AS is_current
-    FROM study_runs JOIN runs USING (run_id)
-    WHERE study_runs.status <> 'skipped'
+    SELECT
+        run_id,
+        name,
+        as_of,
+        row_number() OVER (PARTITION BY name ORDER BY as_of DESC, run_id DESC) = 1
+            AND withdrawn_at IS NULL AND is_configured IS NOT NULL AS is_current
+    FROM study_runs
+    JOIN runs USING (run_id)
+    LEFT JOIN orders USING (run_id, name)
+    LEFT JOIN (
+        SELECT name, study, true AS is_configured
+        FROM study_runs WHERE run_id = (SELECT max(run_id) FROM runs WHERE flow = 'nightly')
+    ) USING (name, study)
+    WHERE study_runs.status <> 'skipped' AND NOT is_what_if
 ) USING (run_id, name)
 WHERE objective_eur IS NOT NULL
 QUALIFY row_number() OVER (PARTITION BY name ORDER BY as_of DESC, run_id DESC) = 1;

@@ -2,6 +2,10 @@
 CREATE OR REPLACE VIEW latest_bids AS
 SELECT as_of, is_current, bids.* FROM bids JOIN latest_study_runs USING (run_id, name);
 
+-- `orders` of each name's newest result.
+CREATE OR REPLACE VIEW latest_orders AS
+SELECT as_of, is_current, orders.* FROM orders JOIN latest_study_runs USING (run_id, name);
+
 -- `bid_metrics` of each name's newest result.
 CREATE OR REPLACE VIEW latest_bid_metrics AS
 SELECT as_of, is_current, bid_metrics.* FROM bid_metrics JOIN latest_study_runs USING (run_id, name);
@@ -25,6 +29,7 @@ SELECT as_of, is_current, storage_values.* FROM storage_values JOIN latest_study
 -- The best account of each name's every delivery day: that of the latest as_of, and of those the latest run.
 CREATE OR REPLACE VIEW latest_settlements AS
 SELECT as_of, settlements.* FROM settlements JOIN runs USING (run_id)
+ANTI JOIN (FROM study_runs WHERE is_what_if) USING (run_id, name)
 QUALIFY row_number() OVER (PARTITION BY name, delivery_day ORDER BY as_of DESC, run_id DESC) = 1;
 
 -- `settled_periods` of `latest_settlements`.

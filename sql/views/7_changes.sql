@@ -49,7 +49,7 @@ SELECT
     lag(run_id) OVER earlier AS previous_run_id, -- The run of the result before.
     lag(as_of) OVER earlier AS since -- The as_of of the result before.
 FROM study_runs JOIN runs USING (run_id)
-WHERE objective_eur IS NOT NULL
+WHERE objective_eur IS NOT NULL AND NOT is_what_if
 WINDOW earlier AS (PARTITION BY name ORDER BY as_of, run_id)
 QUALIFY previous_run_id IS NOT NULL;
 

@@ -112,6 +112,10 @@ class MarketCalendar:
         """When the auction that is held on `day` closes."""
         return datetime.combine(day, GATE, ZoneInfo(self.auction.timezone))
 
+    def is_before_gate(self, day: date) -> bool:
+        """By the real clock."""
+        return self.now() < self.gate(day)
+
     def midnight(self, day: date) -> int:
         return int(datetime.combine(day, time(), ZoneInfo(self.timezone)).timestamp())
 

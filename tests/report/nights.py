@@ -129,7 +129,7 @@ def altered(project, folder, *statements):
 
 def review_of(project, folder, run_id, *statements):
     with altered(project, folder, *statements) as store:
-        return review_run.fn(store, run_id)
+        return review_run(store, run_id)
 
 
 def clone_site(store, name, copies):

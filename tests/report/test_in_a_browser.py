@@ -188,7 +188,7 @@ def test_a_hundred_sites_are_summed_up_and_open_one_by_one(browser, nights, tmp_
     with altered(nights, tmp_path) as store:
         clone_site(store, HEDGE, 99)
         store.connection.execute(ALERTS, [PRICE])
-        (tmp_path / "report.html").write_text(as_html(review_run.fn(store, SECOND_NIGHT)))
+        (tmp_path / "report.html").write_text(as_html(review_run(store, SECOND_NIGHT)))
     seen = visit(browser, tmp_path / "report.html")
     page = seen.page
     assert page.locator("#changes").bounding_box()["y"] < 2 * DESK["height"]

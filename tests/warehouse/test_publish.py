@@ -111,3 +111,17 @@ def test_rows_that_belong_together_are_written_together_or_not_at_all(home):
             for path in ("fine", None):
                 night.store.add("files", file_id=2, run_id=1, path=path, sha256="", size_bytes=0)
         assert paths(night.store) == ["first"]
+
+
+def test_what_was_published_so_far_outlasts_a_failure_and_the_rest_does_not(home):
+    def add(night, path):
+        night.store.add_numbered("files", "file_id", run_id=1, path=path, sha256="", size_bytes=0)
+        night.write("report.html", path)
+
+    with pytest.raises(WarehouseError, match="only the first part"), sole_writer(home), draft(home) as night:
+        add(night, "early")
+        night.publish_so_far()
+        add(night, "late")
+        add(night, None)
+    with published(home) as store:
+        assert (paths(store), (home / "report.html").read_text()) == (["first", "early"], "early")

@@ -23,6 +23,10 @@ Workers = Annotated[
         min=1, max=256, metavar="N", help="Local processes to solve in [default: as in the settings]."
     ),
 ]
+ReplaceOrders = Annotated[
+    bool,
+    typer.Option("--replace-orders", help="Replace orders whose gate has closed [default: keep them]."),
+]
 
 
 def run(
@@ -35,9 +39,10 @@ def run(
     ] = None,
     workers: Workers = None,
     verbose: Verbose = False,
+    replace_orders: ReplaceOrders = False,
 ) -> None:
     """Run one night: read, validate, fit, draw scenarios, solve and publish."""
-    _run_night(config, as_of and as_of.date(), inbox, home, only or [], workers, verbose)
+    _run_night(config, as_of and as_of.date(), inbox, home, only or [], workers, verbose, replace_orders)
 
 
 def demo(
@@ -72,24 +77,29 @@ def _run_night(
     only: list[str],
     workers: int | None,
     verbose: bool,
+    replace_orders: bool = False,
 ) -> None:
     from nightwatt.cli.orchestration import running_flows
-    from nightwatt.project.settings import load_project
+    from nightwatt.flows.withdrawing import load_for_night, make_way
+    from nightwatt.project.order_folder import FOLDER
     from nightwatt.report import REPORT_NAME
     from nightwatt.warehouse import FILE_NAME
+    from nightwatt.warehouse.publish import sole_writer
 
-    # What can be refused is refused before Prefect takes its seconds to start.
-    project = load_project(config, inbox, home)
-    project.require_studies(only, "--only")
-    with running_flows(project.home, verbose):
-        from nightwatt.flows.nightly import StudiesFailedError, nightly
+    # What can be refused, and what must be withdrawn, is so before Prefect takes its seconds to start.
+    project = load_for_night(config, as_of, inbox, home, only, workers)
+    with sole_writer(project.home):
+        make_way(project, as_of or project.calendar.today(), only, replace_orders)
+        with running_flows(project.home, verbose):
+            from nightwatt.flows.nightly import StudiesFailedError, nightly
 
-        try:
-            review = nightly(config.absolute(), as_of, project.inbox, project.home, only, workers)
-        except StudiesFailedError as error:
-            review = error.review
+            folders = project.inbox, project.home
+            try:
+                review = nightly(config.absolute(), as_of, *folders, only, workers, False, replace_orders)
+            except StudiesFailedError as error:
+                review = error.review
     print(*review.as_lines(), "", sep="\n")
     print(f"Warehouse: {project.home / FILE_NAME}\nReport:    {project.home / REPORT_NAME}")
-    if (orders := project.home / "orders").is_dir():
+    if (orders := project.home / FOLDER).is_dir():
         print(f"Orders:    {orders}")
     raise typer.Exit(1 if review.without_plan else 0)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from nightwatt.cli.night import AsOf, Config, Home, Inbox, Verbose, Workers
+from nightwatt.cli.night import AsOf, Config, Home, Inbox, ReplaceOrders, Verbose, Workers
 
 
 def ingest(
@@ -44,6 +44,7 @@ def backfill(
     home: Home = None,
     workers: Workers = None,
     verbose: Verbose = False,
+    replace_orders: ReplaceOrders = False,
 ) -> None:
     """Run the nights of past dates, in order. If stopped, run it again to go on."""
     from nightwatt.cli.orchestration import running_flows
@@ -55,9 +56,8 @@ def backfill(
         from nightwatt.flows.backfill import backfill as flow
 
         try:
-            nights = flow(
-                config.absolute(), first.date(), last.date(), again, project.inbox, project.home, workers
-            )
+            days, folders = (first.date(), last.date()), (project.inbox, project.home)
+            nights = flow(config.absolute(), *days, again, *folders, workers, replace_orders)
         except NightsFailedError as error:
             nights, status = error.statuses, 1
     print(*(f"{day}: {outcome}" for day, outcome in nights.items()), sep="\n")

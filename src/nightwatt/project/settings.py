@@ -46,6 +46,10 @@ class ProjectSettings(Settings):
             public_holidays(region, 2020)
         return region
 
+    def home_beside(self, path: Path) -> Path:
+        """`path` is the project file's."""
+        return path.parent / Path(self.home).expanduser()
+
     @property
     def reads_files(self) -> bool:
         return any(source.files for series in self.series.values() for source in series.source)
@@ -69,6 +73,11 @@ class Project:
     def series(self) -> dict[str, SeriesSettings]:
         """Exchange rates first, since prices are converted with them."""
         return dict(sorted(self.settings.series.items(), key=lambda named: named[1].kind != "exchange_rate"))
+
+    @property
+    def bids(self) -> list[str]:
+        """The studies that place orders, and so have a gate to meet."""
+        return [name for name, study in self.studies.items() if study.places_orders]
 
     def folder_of(self, path: str) -> Path:
         """Downloads go to the home, since the inbox may be another program's."""
@@ -113,7 +122,7 @@ def load_project(
     inbox = inbox or path.parent / Path(settings.inbox).expanduser()
     if settings.reads_files and not inbox.is_dir():
         raise InputError(f"{inbox}: the inbox is not a folder; create it, or name another with --inbox")
-    home = home or path.parent / Path(settings.home).expanduser()
+    home = home or settings.home_beside(path)
     name = settings.name or path.resolve().parent.name or "nightwatt"
     return Project(name, settings, studies, inbox.absolute(), home.absolute())
 

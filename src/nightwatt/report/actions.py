@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from nightwatt.file_names import as_file_name
+from nightwatt.market_calendar import GATE
+from nightwatt.project.order_folder import order_path
 from nightwatt.report.formats import amount, count, percent, span, warning
 from nightwatt.report.parts.invest import size_of
 from nightwatt.report.results import Age, StandingResult
@@ -13,6 +14,8 @@ from nightwatt.report.results import Age, StandingResult
 def actions(result: StandingResult) -> list[str]:
     """Never empty: a study with nothing to do says why."""
     caveats = [result.caveat] if result.caveat else []
+    if result.why_what_if:
+        return caveats
     alerts = [warning(message) for message in result.alerts]
     if result.age != Age.TODAY:
         return caveats + alerts if result.failed_as_of == result.today else caveats
@@ -42,9 +45,11 @@ def _trades(result: StandingResult) -> Iterator[str]:
 def _bid(result: StandingResult) -> Iterator[str]:
     periods, metrics = result.rows("bid_periods"), result.rows("bid_metrics").row(0, named=True)
     sale_mwh = float((periods["expected_sale_mw"] * periods["hours"]).sum())
+    gate = result.calendar.local(int(result.calendar.gate(result.today).timestamp()))
+    own_clock = "" if gate.time() == GATE else f", which closes at {gate:%H:%M} on this page's clock"
     yield (
         f"Send the {count(len(periods), 'curve')} in "
-        f"orders/{as_file_name(result.name)}-{metrics['delivery_day']}.csv before the noon auction."
+        f"{order_path(result.name, metrics['delivery_day'], 'csv')} before the noon auction{own_clock}."
     )
     yield f"Expect a net {'purchase' if sale_mwh < 0 else 'sale'} of {amount(abs(sale_mwh), 'MWh')}."
 

@@ -48,8 +48,11 @@ class StandingResult:
     message: str | None
     alerts: list[str]  # the messages of those that the newest attempt raised
     has_other_settings: bool
-    failed_as_of: date | None  # of the newest attempt, if that gave no plan
+    failed_as_of: date | None  # of the newest attempt, if that gave no plan or is withdrawn
     failure: str | None
+    is_withdrawn: bool  # whether the newest attempt's order is
+    why_what_if: str | None  # if this run's own bid is one
+    what_if: str | None  # what that came to, in words
     why_skipped: str | None
     today: date
     calendar: MarketCalendar
@@ -66,6 +69,10 @@ class StandingResult:
     @property
     def caveat(self) -> str | None:
         """Why this is not simply today's plan."""
+        if self.why_what_if:
+            return self.why_what_if
+        if self.is_withdrawn:
+            return f"No plan: the order of {self.as_of} is withdrawn, and has no successor. Do not send it."
         if self.failed_as_of:
             when = "today" if self.failed_as_of == self.today else f"on {self.failed_as_of}"
             older = f" Do not act on the result of {self.as_of}, which is left over." if self.as_of else ""

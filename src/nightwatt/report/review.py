@@ -58,13 +58,16 @@ class Review:
     def as_lines(self) -> list[str]:
         lines = [f"Run {self.run_id}, as of {self.as_of}: {self.status}.", *[SYNTHETIC] * self.synthetic]
         for study in self._asked_for.iter_rows(named=True):
-            lines += ["", f"{study['name']} ({study['study']}): {study['status']}"]
+            label = ", as a what-if" * study["is_what_if"]
+            lines += ["", f"{study['name']} ({study['study']}): {study['status']}{label}"]
             lines += [
                 f"  {line}"
                 for text in (study["summary"], study["message"])
                 for line in (text or "").splitlines()
             ]
             lines += [f"  {warning(text)}" for text in self.alerts.filter(name=study["name"])["message"]]
+        if withdrawn := self.alerts.filter(alert="order-withdrawn")["subject", "message"].rows():
+            lines += ["", "Withdrawn:", *(f"  {name}: {message}" for name, message in withdrawn)]
         if problems := self._problems():
             lines += ["", "Data:", *(f"  {problem}" for problem in problems)]
         return lines

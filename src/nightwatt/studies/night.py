@@ -92,6 +92,7 @@ class NightlyStudy(WithEquipment, ABC):
 
     # The tables whose rows it is shown again: those of its last result for each of the 14 days before.
     recalls: ClassVar[tuple[str, ...]] = ()
+    places_orders: ClassVar[bool] = False  # in the day-ahead auction, for the day after the run's
 
     kind: str
     every: Every = "day"

@@ -70,6 +70,7 @@ class NightlySolver(BidSolver):
 
 class Nightly(NightlyStudy):
     recalls = RECALLS
+    places_orders = True
 
     every: Literal["day"] = "day"
     solver: NightlySolver = NightlySolver()
