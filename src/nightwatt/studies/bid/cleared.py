@@ -1,15 +1,15 @@
 """The volumes that really cleared, which outrank what the order comes to at the day's prices."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Self
 
 import numpy as np
 
 from nightwatt.alerts import Alert
 from nightwatt.arrays import Floats
-from nightwatt.market_calendar import Periods
+from nightwatt.market_calendar import Days, Periods
 from nightwatt.plant.checks import LOT_MW
 from nightwatt.studies.bid.terms import observed
 from nightwatt.studies.night import Night
@@ -46,3 +46,15 @@ class Cleared:
                 f"The cleared volumes of {self.day} are about the opposite of the order's. A sale is "
                 "negative; if the file has it positive, give its source scale = -1.",
             )
+
+
+def unused_volumes(night: Night, bid_for: Collection[date]) -> Iterator[Alert]:
+    """Today's, if no night bid for today: there are then no terms to settle them on."""
+    today = night.as_of
+    periods = night.calendar.auction.periods(Days.of(today), 0.25)
+    if today not in bid_for and Cleared.of(night, today, periods).periods:
+        yield Alert(
+            "cleared-unused",
+            f"The cleared volumes of {today} are not used, since the study has no bid for that day. "
+            f"Run the night as of {today - timedelta(1)}, and then this one again.",
+        )

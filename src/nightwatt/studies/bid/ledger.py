@@ -21,7 +21,7 @@ from nightwatt.plant.meters import MeterReading, newest_readings
 from nightwatt.plant.settings import Plant
 from nightwatt.plant.state import GivenState, State, end_state, starting_from
 from nightwatt.studies.bid.carrying import SoldDay, carried_on
-from nightwatt.studies.bid.cleared import Cleared
+from nightwatt.studies.bid.cleared import Cleared, unused_volumes
 from nightwatt.studies.bid.curves import clear, from_rows
 from nightwatt.studies.bid.settlement import Settlement, settle
 from nightwatt.studies.bid.terms import BidTerms, Expectation, RealDay, observed, with_outages
@@ -72,6 +72,7 @@ class Ledger:
                 self._settle(bid, standing.get(bid["delivery_day"]))
             except NoPlanError as error:
                 self.notes.append(f"The curves for {bid['delivery_day']} are not settled: {error}.")
+        self.alerts += unused_volumes(self.night, [bid["delivery_day"] for bid in self._rows("bid_metrics")])
 
     def opening(self, delivery: date) -> Opening:
         plant, source, since = self.plant, "the settings' initial state", date.min
