@@ -74,6 +74,7 @@ class Draw:
             "hours_in_state": pick(None, None, 0, 1.2),
             "heat_min_mw": pick(0, 0, 2),
         }
+        common |= {} if kind == "boiler" else {"must_run_mw": pick(0, 0, 0, "power_load")}
         if kind in ("boiler", "power_to_heat"):
             return common | {"heat_max_mw": pick(3, 12), "efficiency": pick(0.9, "cop")}
         return common | {

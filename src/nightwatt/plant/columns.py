@@ -1,4 +1,4 @@
-"""From a project's plant to a case's: series, tariffs, curves and outages become columns of the scenarios."""
+"""From a project's plant to a case's: its values, outages and reserves become columns of the scenarios."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -7,9 +7,9 @@ from itertools import count
 
 import numpy as np
 
-from nightwatt.arrays import Floats, Ints
+from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.market_calendar import MarketCalendar, Periods
-from nightwatt.plant.settings import Entry, Meters, Plant, Unit
+from nightwatt.plant.settings import Entry, Meters, Plant, Unit, UnitSpell
 from nightwatt.plant.values import Curve, Tariff, Value
 
 _QUARTER_HOUR = 900
@@ -30,28 +30,52 @@ def as_columns(
     """
     rows = np.arange(len(periods)) if period is None else period
     columns = _Columns(periods, rows, calendar, series, dict((column_of or {}).items()))
-    shares = {
-        f"unit.{unit.name}.availability": _left_by_outages(unit, plant, periods, calendar)
+    changed = {
+        f"unit.{unit.name}.{key}": values
         for unit in plant.unit
+        for key, values in _under_spells(unit, plant, columns).items()
     }
 
     def plain(entry: Entry) -> Value:
-        if entry.key in shares and (shares[entry.key] < 1).any():
-            return columns.add(entry.key, columns.of(entry.value) * shares[entry.key][rows])
-        return columns.named(entry)
+        return columns.add(entry.key, changed[entry.key]) if entry.key in changed else columns.named(entry)
 
-    bare = plant.model_copy(update={"outage": (), "outages_file": None, "measured": Meters()})
+    bare = plant.model_copy(update={"outage": (), "outages_file": None, "reserve": (), "measured": Meters()})
     return bare.rewritten(plain), columns.values
 
 
-def _left_by_outages(unit: Unit, plant: Plant, periods: Periods, calendar: MarketCalendar) -> Floats:
-    """An outage counts for every period that it touches."""
-    share = np.ones(len(periods))
+def _under_spells(unit: Unit, plant: Plant, columns: "_Columns") -> dict[str, Floats]:
+    """Those of its values that outages and reserves change. Each counts for every period that it touches.
+
+    A reserve that needs room to make or draw more lowers the availability. One that needs room for less keeps
+    the unit that far above its minimum.
+    """
+    share, up_mw, down_mw = np.ones(len(columns.rows)), *np.zeros((2, len(columns.rows)))
     for outage in (each for each in plant.outage if each.unit == unit.name):
-        start, end = outage.span(calendar)
-        touched = (periods.end > start) & (periods.start < end)
-        share[touched] = np.minimum(share[touched], outage.availability)
-    return share
+        share = np.where(columns.touched_by(outage), np.minimum(share, outage.availability), share)
+    for reserve in (each for each in plant.reserve if each.unit == unit.name):
+        touched = columns.touched_by(reserve)
+        up_mw, down_mw = up_mw + reserve.up_mw * touched, down_mw + reserve.down_mw * touched
+    above_mw, below_mw = (up_mw, down_mw) if unit.generates else (down_mw, up_mw)
+
+    values = {}
+    if (share < 1).any() or above_mw.any():
+        held = np.divide(above_mw, _power_mw(unit, columns)[1], out=np.zeros_like(share), where=above_mw > 0)
+        values["availability"] = np.maximum(columns.of(unit.availability) * share - held, 0)
+    if below_mw.any():
+        duty_mw = np.where(below_mw > 0, _power_mw(unit, columns)[0] + below_mw, 0)
+        values["must_run_mw"] = np.maximum(columns.of(unit.must_run_mw), duty_mw)
+    return values
+
+
+def _power_mw(unit: Unit, columns: "_Columns") -> tuple[Floats | float, Floats | float]:
+    """The least and the most that it makes or draws while it is on and wholly available."""
+    if not unit.generates:
+        efficiency = columns.of(unit.efficiency or 1.0)
+        return unit.heat_min_mw / efficiency, unit.main_max_mw / efficiency
+    ratio, most_mw = unit.power_to_heat_ratio or 0.0, unit.main_max_mw
+    if unit.kind == "backpressure" and unit.heat_max_mw is not None:
+        most_mw = min(most_mw, ratio * unit.heat_max_mw)
+    return max(unit.power_min_mw or 0.0, ratio * unit.heat_min_mw), most_mw
 
 
 @dataclass(eq=False)
@@ -62,6 +86,11 @@ class _Columns:
     series: Callable[[str], Floats]
     names: dict[Value, str]
     values: dict[str, Floats] = field(default_factory=dict)
+
+    def touched_by(self, spell: UnitSpell) -> Bools:
+        start, end = spell.span(self.calendar)
+        touched: Bools = ((self.periods.end > start) & (self.periods.start < end))[self.rows]
+        return touched
 
     def named(self, entry: Entry) -> Value:
         """A column is called after the first key that has its value."""

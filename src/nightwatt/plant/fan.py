@@ -92,7 +92,7 @@ class Fan:
 
     def count_within(self, hours: float) -> int:
         """Of the periods that begin less than so many hours after the first."""
-        return int(np.searchsorted(self.start, self.start[0] + _seconds(hours)))
+        return int((self.start < self.start[:1] + _seconds(hours)).sum())
 
 
 def _seconds(hours: float) -> float:

@@ -77,7 +77,12 @@ def _misses(closest: Schedule) -> Iterator[tuple[Bools, Floats, str | None]]:
             f"the store's losses cannot be made up within storage.charge_max_mw ({storage.charge_max_mw:g})"
         )
         excesses.append((closest.charge_mw - storage.charge_max_mw, words))
-    for unit, on, made in zip(plant.unit, closest.on, closest.main_output_mw, strict=True):
+    for unit, on, power, made in zip(
+        plant.unit, closest.on, closest.power_mw, closest.main_output_mw, strict=True
+    ):
+        if closest.is_committed and unit.must_run_mw:
+            short = region_of(unit, closest.fan).must_run_mw - np.abs(power)
+            excesses.append((short, f"unit '{unit.name}' cannot keep to its reserve or its must_run_mw"))
         if closest.is_committed and (ramp := unit.ramp_mw_per_hour) is not None:
             change = (np.abs(np.diff(made)) - ramp * closest.fan.hours[1:]) * on[:, 1:] * on[:, :-1]
             words = f"unit '{unit.name}' cannot keep within its ramp_mw_per_hour ({ramp:g})"

@@ -39,6 +39,7 @@ def commit(block: pyo.Block, plant: Plant, fan: Fan) -> None:
         keep_minimum_times(own, unit, fan, is_out)
         limit_output(own, unit, fan)
         limit_ramps(own, unit, fan)
+        keep_running(own, unit, fan)
 
 
 def relax(block: pyo.Block, plant: Plant, fan: Fan, sizes: Mapping[str, Expression] | None = None) -> None:
@@ -154,6 +155,15 @@ def limit_ramps(block: pyo.Block, unit: Unit, fan: Fan) -> None:
     def ramping(b: pyo.Block, s: int, t: int, sign: int) -> Relation:
         freed = unit.main_max_mw * (b.start[s, t] + b.stop[s, t])
         return sign * (output[s, t] - output[s, t - 1]) <= ramp * float(fan.hours[t]) + freed
+
+
+def keep_running(block: pyo.Block, unit: Unit, fan: Fan) -> None:
+    """It makes or draws at least `must_run_mw` of power, as far as it can."""
+    duty = np.broadcast_to(region_of(unit, fan).must_run_mw, fan.shape)
+
+    @block.Constraint(list(map(tuple, np.argwhere(duty).tolist())))
+    def must_run(b: pyo.Block, s: int, t: int) -> Relation:
+        return (1 if unit.generates else -1) * b.power_mw[s, t] >= float(duty[s, t])
 
 
 def main_output(block: pyo.Block, unit: Unit) -> pyo.Var:

@@ -22,8 +22,8 @@ from nightwatt.solver.affine import Builder, Term
 
 # Beyond this many periods, a minimum time is written as the difference of two running sums.
 _LONGEST_WINDOW = 32
-# What missing a limit weighs. The store's last level gives way first, then the load, then the hardware.
-_FINAL_LEVEL, _LOAD, _HARDWARE = 1.0, 2.0, 50.0
+# What missing a limit weighs. The store's last level gives way first, then a duty to run, and so on.
+_FINAL_LEVEL, _DUTY, _LOAD, _HARDWARE = 1.0, 1.1, 2.0, 50.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +113,9 @@ class PlantProgram:
             (factor * (per_fuel_mw * region.fuel_per_power + om * unit.generates), power),
             *([] if on is None else [(per_fuel_mw * region.fuel_when_on_mw, on)]),
         ]
+        if self._switches and region.must_run_mw.any():
+            leeway = self._leeway(fan.shape, _DUTY * fan.hours)
+            builder.require([(np.abs(factor), power), *leeway], least=region.must_run_mw)
         if self._switches and on is not None:
             self._limit_ramps(unit, on, (factor, power) if unit.generates else (np.ones(1), heat))
         return UnitColumns(unit, region, on, start, heat, (factor, power))

@@ -7,7 +7,7 @@
 `model.py` writes the same regions out kind by kind. Arrays are scenarios by periods.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -48,6 +48,7 @@ class Region:
     fuel_per_heat: Floats | float
     fuel_when_on_mw: float
     is_out: Bools  # an outage: its availability leaves it no output
+    must_run_mw: Floats = field(default_factory=lambda: np.zeros(1))  # of power, made or drawn
 
     @property
     def is_empty(self) -> Bools:
@@ -131,7 +132,16 @@ def region_of(unit: Unit, fan: Fan) -> Region:
     region = shape_of(unit, fan, availability)
     # One that is empty at full availability is mistyped, and no outage.
     is_sound = ~shape_of(unit, fan, np.ones(1)).is_empty
-    return replace(region, is_out=(availability <= 0) | (region.is_empty & is_sound))
+    region = replace(region, is_out=(availability <= 0) | (region.is_empty & is_sound))
+    return replace(region, must_run_mw=_duty_mw(unit, region, fan)) if unit.must_run_mw else region
+
+
+def _duty_mw(unit: Unit, region: Region, fan: Fan) -> Floats:
+    """It lapses as far as the unit cannot run."""
+    is_held_off = np.arange(fan.shape[1]) < fan.count_within(unit.held_hours) * (not unit.initially_on)
+    most_mw = np.abs(region.net_mw).max(axis=0) * ~is_held_off
+    duty: Floats = np.minimum(fan.values(unit.must_run_mw), most_mw)
+    return duty
 
 
 def _free_polygon(polygon: Polygon, fan: Fan) -> Region:
@@ -211,16 +221,31 @@ class Span(NamedTuple):
 def net_outputs(plant: Plant, fan: Fan) -> list[list[Span]]:
     """By period: the net sales that some commitment allows, as rising spans with gaps between them."""
     load, regions = fan.values(plant.grid.load), [region_of(unit, fan) for unit in plant.unit]
-    least = [np.where(each.can_run, each.power_mw.least, np.inf).min(axis=0) for each in regions]
-    most = [np.where(each.can_run, each.power_mw.most, -np.inf).max(axis=0) for each in regions]
+    units = [_running_mw(region, fan) for region in regions]
     outputs = []
     for t in range(fan.shape[1]):
         spans = [Span(0.0 - float(load[:, t].max()), 0.0 - float(load[:, t].min()))]
-        for low, high in ((float(a[t]), float(b[t])) for a, b in zip(least, most, strict=True)):
+        for low, high, may_stop in ((float(a[t]), float(b[t]), free[t]) for a, b, free in units):
             if np.isfinite(low):
-                spans = _merged([*spans, *(Span(span.least + low, span.most + high) for span in spans)])
+                running = [Span(span.least + low, span.most + high) for span in spans]
+                spans = _merged(running + spans * bool(may_stop))
         outputs.append(_connected(spans, *grid_limits_mw(plant)))
     return outputs
+
+
+def _running_mw(region: Region, fan: Fan) -> tuple[Floats, Floats, Bools]:
+    """By period: its least and its most power in any scenario in which it can run, and if it may stop."""
+    duty, (least, most) = np.broadcast_to(region.must_run_mw, fan.shape), region.power_mw
+    draws = least < 0
+    least, most = (
+        np.where(draws, least, np.maximum(least, duty)),
+        np.where(draws, np.minimum(most, -duty), most),
+    )
+    return (
+        np.where(region.can_run, least, np.inf).min(axis=0),
+        np.where(region.can_run, most, -np.inf).max(axis=0),
+        (duty == 0).any(axis=0),
+    )
 
 
 def _merged(spans: list[Span]) -> list[Span]:

@@ -1,4 +1,4 @@
-"""The plant's tables: fuels, units, store, grid and heat; in a project also currency, outages and meters."""
+"""The plant's tables: fuels, units, store, grid and heat; and what only a project's plant has."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -6,12 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import (
-    AfterValidator,
-    Field,
-    field_validator,
-    model_validator,
-)
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from nightwatt.errors import suggest
 from nightwatt.market_calendar import MarketCalendar
@@ -82,6 +77,9 @@ class Unit(Purchasable):
         Value, each_number(lambda share: 0 <= share <= 1, "from 0 to 1"), Holds(("ratio",))
     ] = optional(1.0)
     ramp_mw_per_hour: NonNegative | None = optional(None)
+    must_run_mw: Annotated[Value, each_number(lambda mw: mw >= 0, "at least 0"), Holds(("power_load",))] = (
+        optional(0.0)
+    )
     start_cost: Money = 0.0
     min_up_hours: NonNegative = 0.0
     min_down_hours: NonNegative = 0.0
@@ -150,6 +148,8 @@ class Unit(Purchasable):
                 raise ValueError(f"{output}_min_mw ({least:g}) is above {output}_max_mw ({most:g})")
         if self.kind == "boiler" and max(typed_numbers(self.efficiency or 0.0), default=0) > 10:
             raise ValueError("efficiency is a share, not a percentage; write 0.9 for 90%")
+        if self.kind == "boiler" and self.must_run_mw:
+            raise ValueError("must_run_mw is of power, and a boiler has none; remove it")
         if self.fuel is not None and self.fuel_price is not None:
             raise ValueError(f"fuel '{self.fuel}' has a price of its own; keep fuel or fuel_price, not both")
         if self.midnight_value > self.start_cost:
@@ -271,13 +271,12 @@ class Heat(Settings):
     unmet_cost: Annotated[NonNegative | None, Holds(money=True)] = None  # without it the load must be met
 
 
-class Outage(Settings):
+class UnitSpell(Settings):
     """From `start` until `end`, or for good. A date as the end counts in full."""
 
     unit: Name
     start: datetime | date
     end: datetime | date | None = None
-    availability: Share = 0.0
 
     @field_validator("start", "end", mode="before")
     @classmethod
@@ -306,6 +305,23 @@ class Outage(Settings):
             return when.replace(tzinfo=when.tzinfo or calendar.local(0).tzinfo).timestamp()
 
         return instant(self.start, 0), float("inf") if self.end is None else instant(self.end, 1)
+
+
+class Outage(UnitSpell):
+    availability: Share = 0.0
+
+
+class Reserve(UnitSpell):
+    """Power that has been sold to the grid's operator. Up is more made or less drawn."""
+
+    up_mw: NonNegative = 0.0
+    down_mw: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _holds_something(self) -> Self:
+        if not (self.up_mw or self.down_mw):
+            raise ValueError("it holds nothing back; give up_mw or down_mw")
+        return self
 
 
 class Meters(Settings):
@@ -337,6 +353,7 @@ class Plant(Settings):
     ] = optional(None)
     outage: tuple[Outage, ...] = optional(())
     outages_file: Name | None = optional(None)
+    reserve: tuple[Reserve, ...] = optional(())
     measured: Meters = optional(Meters())
 
     @model_validator(mode="after")
@@ -348,10 +365,26 @@ class Plant(Settings):
             if unit.fuel is not None and unit.fuel not in self.fuel:
                 hint = suggest(unit.fuel, self.fuel) if self.fuel else f"add a table fuel.{unit.fuel}"
                 raise ValueError(f"unit[{number}].fuel: no fuel is named '{unit.fuel}'; {hint}")
-        named = [(f"outage[{number}].unit", each.unit) for number, each in enumerate(self.outage, start=1)]
+        named = [
+            (f"{key}[{number}].unit", each.unit)
+            for key, spells in (("outage", self.outage), ("reserve", self.reserve))
+            for number, each in enumerate(spells, start=1)
+        ]
         for key, name in (*named, *(("measured.unit", name) for name in self.measured.unit)):
             if name not in names:
                 raise ValueError(f"{key}: no unit is named '{name}'; {suggest(name, names)}")
+        return self
+
+    @model_validator(mode="after")
+    def _reserves_fit_their_units(self) -> Self:
+        for number, each in enumerate(self.reserve, start=1):
+            [unit] = [unit for unit in self.unit if unit.name == each.unit]
+            worst = min(typed_numbers(unit.efficiency or 1.0), default=1.0)
+            size_mw = 0.0 if unit.kind == "boiler" else unit.main_max_mw / worst
+            if (mw := each.up_mw + each.down_mw) > size_mw + 1e-9:
+                raise ValueError(
+                    f"reserve[{number}]: it holds {mw:g} MW of power, and '{unit.name}' has {size_mw:.4g}"
+                )
         return self
 
     @model_validator(mode="after")
@@ -424,8 +457,11 @@ class Plant(Settings):
         storage = self.storage.model_copy(
             update={"capacity_mwh": self.storage.standing_mwh, "extension": None}
         )
-        outages = tuple(each for each in self.outage if each.unit not in self.candidates())
-        plant = self.model_copy(update={"unit": units, "storage": storage, "outage": outages})
+        spells = {
+            key: tuple(each for each in getattr(self, key) if each.unit not in self.candidates())
+            for key in ("outage", "reserve")
+        }
+        plant = self.model_copy(update={"unit": units, "storage": storage, **spells})
         burnt = {unit.fuel for unit in units}
         if not units:
             raise ValueError(
@@ -463,7 +499,7 @@ def _rewritten_keys(
 
 
 def _for_a_case(plant: Plant) -> Plant:
-    for key in ("currency", "outage", "outages_file", "measured"):
+    for key in ("currency", "outage", "outages_file", "reserve", "measured"):
         if getattr(plant, key) != Plant.model_fields[key].default:
             raise ValueError(f"{key} is for a project's plant; a case has EUR, and availability in a column")
     for entry in plant.entries():

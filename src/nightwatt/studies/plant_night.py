@@ -30,13 +30,14 @@ class PlantOnTree:
         return likely_mistakes(self.plant, self.tree)
 
 
-def plant_tonight(plant: Plant, night: Night) -> Plant:
+def plant_tonight(plant: Plant, night: Night, with_reserves: bool = False) -> Plant:
     """In EUR, and with the outages of its file among its own."""
     rate, today = plant.exchange_rate, night.calendar.periods(Days.of(night.as_of), 24)
     if isinstance(rate, str):
         rate = float(continued(night.observed[plant_role(rate)], today).values[-1])
     in_eur = plant.in_eur(rate) if isinstance(rate, float) else plant
-    return in_eur.model_copy(update={"outage": (*plant.outage, *_filed_outages(plant, night))})
+    outages = *plant.outage, *_filed_outages(plant, night)
+    return in_eur.model_copy(update={"outage": outages, "reserve": plant.reserve if with_reserves else ()})
 
 
 def _filed_outages(plant: Plant, night: Night) -> list[Outage]:
