@@ -1,4 +1,4 @@
-"""What each `exchange.shape` would have cost five plants, on the prices and heat of examples/real-2016.
+"""What each `exchange.shape`, and block orders, would have cost five plants on examples/real-2016's files.
 
     python -m benchmarks.bid_shapes --data DATA
 
@@ -19,18 +19,20 @@ from benchmarks.papers.tables import Table
 from nightwatt.market_calendar import Days
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.settings import Storage, Unit
+from nightwatt.scenarios.tree import Tree
 from nightwatt.studies.bid.auction import Auction
-from nightwatt.studies.bid.bidder import best_plan
+from nightwatt.studies.bid.balancing import Balancing
+from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.case import BidCase
-from nightwatt.studies.bid.curves import clear
 from nightwatt.studies.bid.nightly import Nightly
-from nightwatt.studies.bid.order import Order
+from nightwatt.studies.bid.order import Bidding
 from nightwatt.studies.bid.settings import BidSolver
 from nightwatt.studies.bid.settlement import settle
 from nightwatt.studies.bid.terms import observed
 
 DAYS = [date(2015, 4, 1) + timedelta(days) for days in range(0, 366, 5)]
-SHAPES = ("steps", "ramps", "merit_order")
+SHAPES = {shape: Auction(shape=shape) for shape in ("steps", "ramps", "merit_order", "break_even")}
+SHAPES["blocks"] = Auction(blocks=True)
 SCENARIOS = 20
 ENGINE = Unit(
     name="first",
@@ -60,27 +62,23 @@ def plants(example: Nightly) -> dict[str, BidCase]:
     }
 
 
-def fans(nights: Nights, study: Nightly) -> Iterator[tuple[date, Fan, Fan]]:
+def fans(nights: Nights, study: Nightly) -> Iterator[tuple[date, Tree, Fan]]:
     """Each delivery day with its scenarios, and with what happened."""
     later = DAYS[-1] + timedelta(7)
     actual = {quantity: nights.history(need.series, later) for quantity, need in study.needs().items()}
     for day in DAYS:
         outlook = reseeded(nights.night(study, day - timedelta(1)), day.toordinal()).outlook
-        fan = Fan.of(outlook.fan(Days.of(day), SCENARIOS, 1.0))
-        yield (
-            day,
-            fan,
-            Fan.certain(fan.periods, {each: observed(actual, each, fan.periods) for each in actual}),
-        )
+        tree = outlook.fan(Days.of(day), SCENARIOS, 1.0)
+        real = {each: observed(actual, each, tree.periods) for each in actual}
+        yield day, tree, Fan.certain(tree.periods, real)
 
 
-def costs(case: BidCase, day: date, fan: Fan, real: Fan, imbalance_cost: float) -> Iterator[float]:
+def costs(case: BidCase, day: date, tree: Tree, real: Fan, balancing: Balancing) -> Iterator[float]:
     """By shape. The state at midnight counts, since no next day follows."""
-    plan = best_plan(case, fan)
-    for shape in SHAPES:
-        exchange = Auction(shape=shape)
-        curves = Order.of(plan, exchange, exchange.limits_on(day), imbalance_cost).curves
-        account = settle(case.plant, real, clear(curves, real.price[0]), imbalance_cost)
+    best = solve(case, tree)
+    for exchange in SHAPES.values():
+        bidding = Bidding(case.plant, case, tree, exchange, exchange.limits_on(day), balancing, solved=best)
+        account = settle(case.plant, real, bidding.order.sold_mw(real.price[0]), balancing)
         yield float(account.schedule.handover_eur[0] - account.profit_eur.sum())
 
 
@@ -92,15 +90,15 @@ def main() -> None:
     assert isinstance(study, Nightly)
 
     by_plant = defaultdict(list)
-    for day, fan, real in fans(nights, study):
+    for day, tree, real in fans(nights, study):
         for name, case in plants(study).items():
-            by_plant[name].append(list(costs(case, day, fan, real, study.imbalance_cost)))
+            by_plant[name].append(list(costs(case, day, tree, real, Balancing(study.imbalance_cost))))
     rows = []
     for name, daily in by_plant.items():
         steps, *others = np.array(daily).T
         savings = (steps - other for other in others)
         rows.append([name, *(f"{s.mean():z,.0f} ± {s.std(ddof=1) / len(s) ** 0.5:,.0f}" for s in savings)])
-    print(Table(f"Saved against steps over {len(DAYS)} days, EUR a day", ["plant", *SHAPES[1:]], rows))
+    print(Table(f"Saved against steps over {len(DAYS)} days, EUR a day", ["plant", *list(SHAPES)[1:]], rows))
 
 
 if __name__ == "__main__":

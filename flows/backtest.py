@@ -31,7 +31,7 @@ from nightwatt.report import REPORT_NAME, as_html
 from nightwatt.studies.backtest import BacktestResult
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Round, Score
-from nightwatt.tasks.backtest import play_round
+from nightwatt.tasks.backtest import look_back, play_round
 from nightwatt.tasks.ingest import assemble_series
 from nightwatt.tasks.step import named, progress
 from nightwatt.tasks.workers import Workers, workers
@@ -75,7 +75,14 @@ def _play(trial: Trial, scratch: Scratch) -> BacktestResult:
         made_from, files = mornings.made_from(), mornings.files()
     with scratch.resumed(made_from) as store:
         run = Run.begin(store, project, first_morning)
-        Rounds(run, trial, Mornings(run, trial.name, trial.span)).play()
+        mornings = Mornings(run, trial.name, trial.span)
+        Rounds(run, trial, mornings).play()
+        rounds, figures = store.frame("backtest_rounds"), store.frame("backtest_figures")
+        scores, stocks = store.frame("backtest_scores").drop("stock_eur"), trial.replay.stock_eur(figures)
+        hindsight = None
+        if trial.replay.carries_state and rounds["played"].all():
+            last = mornings.of(trial.rounds[-1])
+            hindsight = named("look back", look_back)(trial.replay, trial.span, last.night, last.actual)
         return BacktestResult(
             name=trial.name,
             study=project.studies[trial.name].kind,
@@ -85,9 +92,10 @@ def _play(trial: Trial, scratch: Scratch) -> BacktestResult:
             assumptions=trial.replay.assumptions(),
             refusals=refusals,
             files=files,
-            rounds=store.frame("backtest_rounds"),
-            scores=store.frame("backtest_scores"),
-            figures=store.frame("backtest_figures"),
+            rounds=rounds,
+            scores=scores.join(stocks, ["policy", "as_of"], "left", maintain_order="left"),
+            figures=figures,
+            hindsight=hindsight,
         )
 
 

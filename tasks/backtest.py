@@ -1,14 +1,27 @@
-"""The task that plays a round of a backtest."""
+"""The tasks of a backtest."""
 
 import logging
 import math
 from collections.abc import Mapping
 
 from nightwatt.errors import NightwattError, NoPlanError
+from nightwatt.market_calendar import Days
 from nightwatt.models.history import History
 from nightwatt.studies.night import Night
-from nightwatt.studies.replay import Replay, Round, Score
+from nightwatt.studies.replay import BestInHindsight, Replay, Round, Score
 from nightwatt.tasks.step import explain, step
+
+
+@step
+def look_back(
+    replay: Replay, span: Days, night: Night, actual: Mapping[str, History]
+) -> BestInHindsight | None:
+    """None also if no plan with a bound is found in time, which takes nothing from the scores."""
+    try:
+        best = replay.with_hindsight(span, night, actual)
+    except NoPlanError:
+        return None
+    return best if best and math.isfinite(best.bound_eur) else None
 
 
 @step

@@ -28,6 +28,7 @@ _RESULT_TABLES = (
     "bids",
     "bid_metrics",
     "bid_periods",
+    "bid_blocks",
     "storage_values",
     "investments",
     "investment_cases",

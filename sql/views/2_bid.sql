@@ -6,6 +6,10 @@ SELECT as_of, is_current, bids.* FROM bids JOIN latest_study_runs USING (run_id,
 CREATE OR REPLACE VIEW latest_orders AS
 SELECT as_of, is_current, orders.* FROM orders JOIN latest_study_runs USING (run_id, name);
 
+-- `bid_blocks` of each name's newest result.
+CREATE OR REPLACE VIEW latest_bid_blocks AS
+SELECT as_of, is_current, bid_blocks.* FROM bid_blocks JOIN latest_study_runs USING (run_id, name);
+
 -- `bid_metrics` of each name's newest result.
 CREATE OR REPLACE VIEW latest_bid_metrics AS
 SELECT as_of, is_current, bid_metrics.* FROM bid_metrics JOIN latest_study_runs USING (run_id, name);

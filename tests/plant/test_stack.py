@@ -44,7 +44,8 @@ def check(seed):
         return False
     on = np.array(list(product([False, True], repeat=len(works.unit))))[..., None, None] | (duty > 0)
     costs = PowerCosts.of(works, fan, on)
-    net = (costs.eur_per_hour - fan.price[..., None] * costs.output_mw).min(axis=(0, 3))
+    net = (costs.eur_per_hour - fan.price[..., None] * costs.output_mw).min(axis=3)
+    net = np.where(costs.fits, net, np.inf).min(axis=0)
     assert net * fan.hours == pytest.approx(best.net_cost_eur, abs=1e-3)
     return True
 

@@ -1,5 +1,6 @@
 """A project's plant as a case's: tariffs, curves, series, outages and currency."""
 
+from dataclasses import replace
 from datetime import date, datetime
 
 import numpy as np
@@ -8,9 +9,11 @@ import pytest
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.plant.columns import as_columns
 from nightwatt.plant.settings import Plant
-from tests.studies.bid.plants import BOILER
+from nightwatt.studies.bid.case import BidCase
+from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, bidding, fan, sales
 
 CALENDAR = MarketCalendar(holidays="DE")
+PUMP = ELECTRODE | {"heat_max_mw": 12, "efficiency": 3}
 FRIDAY = date(2026, 1, 9)
 ONE_DAY = Days.of(FRIDAY)
 
@@ -89,3 +92,24 @@ def test_all_money_and_nothing_else_is_converted():
         )
 
     assert plant(8, currency="PLN", exchange_rate=4).in_eur(4) == plant(2)
+
+
+@pytest.mark.parametrize(
+    ("unit", "reserve", "power_mw"),
+    [
+        (ENGINE, {"up_mw": 3}, [0, 7]),
+        (ENGINE, {"down_mw": 2}, [6, 10]),
+        (ENGINE, {"up_mw": 10}, [0, 0]),
+        (ENGINE, {"down_mw": 10}, [10, 10]),
+        (PUMP, {"up_mw": 1}, [-4, -1]),
+        (PUMP, {"down_mw": 1, "up_mw": 0.5}, [-3, -0.5]),
+    ],
+)
+def test_a_reserve_is_held_back_at_every_price_in_its_hours_alone(unit, reserve, power_mw):
+    spell = {"unit": unit["name"], "start": datetime(2026, 1, 5, 1), "end": datetime(2026, 1, 5, 2)}
+    tree = fan([[50, 50, 50]], heat=15)
+    plant = Plant(unit=[unit, BOILER], reserve=[spell | reserve])
+    plant, columns = as_columns(plant, tree.periods, CALENDAR, {}.__getitem__)
+    curves = bidding(BidCase(plant=plant), replace(tree, quantities=tree.quantities | columns)).order.curves
+    whole = [0, 10] if unit is ENGINE else [-4, 0]
+    assert [sales(curve, -500, 4000) for curve in curves] == [whole, power_mw, whole]

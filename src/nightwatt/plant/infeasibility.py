@@ -40,11 +40,9 @@ class Miss(NamedTuple):
 
 def first_miss(closest: Schedule, calendar: MarketCalendar, noun: str = "scenario") -> Miss | None:
     """Of the schedule that misses the plant's limits by the least. `noun` names its scenarios."""
-    fan = closest.fan
     for is_missed, amounts, words in _misses(closest):
         for t, s in np.argwhere(is_missed.T)[:1]:
-            start = calendar.local(fan.start[t]).isoformat(timespec="minutes")
-            place, count = f"in the period from {start} in {noun} '{fan.names[s]}'", is_missed[s].sum()
+            place, count = _place(closest, s, t, calendar, noun), is_missed[s].sum()
             more = f" (the first of {count} such periods)" if count > 1 else ""
             if words is not None:
                 return Miss(
@@ -54,14 +52,25 @@ def first_miss(closest: Schedule, calendar: MarketCalendar, noun: str = "scenari
     closing_mwh = closest.plant.storage.closing_mwh
     missing_mwh = closing_mwh - closest.stored_mwh[:, -1]
     for s in np.flatnonzero(np.abs(missing_mwh) > _HAIR)[:1]:
-        start = calendar.local(fan.start[-1]).isoformat(timespec="minutes")
         again = "back " * (closing_mwh == closest.plant.storage.initial_mwh)
         return Miss(
-            f"the heat store cannot be {again}at {closing_mwh:g} MWh in the period from {start} "
-            f"in {noun} '{fan.names[s]}': {_miss(missing_mwh[s])} MWh",
+            f"the heat store cannot be {again}at {closing_mwh:g} MWh "
+            f"{_place(closest, s, -1, calendar, noun)}: {_miss(missing_mwh[s])} MWh",
             _binding(closest, s, -1, missing_mwh[s] > 0),
         )
     return None
+
+
+def first_shortfall(schedule: Schedule, calendar: MarketCalendar) -> str:
+    """Of a schedule that leaves some heat unmet, and pays for that."""
+    t, s = np.argwhere(schedule.unmet_heat_mw.T > 0)[0]
+    what = _heat_missed(schedule, s, t, _place(schedule, s, t, calendar, "scenario"), "").what
+    return f"{what}. What binds: {_limits(schedule, s, t, is_short=True)}"
+
+
+def _place(schedule: Schedule, s: int, t: int, calendar: MarketCalendar, noun: str) -> str:
+    start = calendar.local(schedule.fan.start[t]).isoformat(timespec="minutes")
+    return f"in the period from {start} in {noun} '{schedule.fan.names[s]}'"
 
 
 def _misses(closest: Schedule) -> Iterator[tuple[Bools, Floats, str | None]]:
@@ -107,9 +116,13 @@ def _miss(unmet: float) -> str:
 
 
 def _binding(closest: Schedule, s: int, t: int, is_short: bool) -> str:
-    limits = [*_of_units(closest, s, t, is_short), *_of_store_and_grid(closest, s, t, is_short)]
     remedy = "price the rest with heat.unmet_cost" if is_short else "allow storage.heat_dump"
-    return f"What binds: {'; '.join(limits) or 'there is no unit'}. Change one of these, or {remedy}"
+    return f"What binds: {_limits(closest, s, t, is_short)}. Change one of these, or {remedy}"
+
+
+def _limits(closest: Schedule, s: int, t: int, is_short: bool) -> str:
+    limits = [*_of_units(closest, s, t, is_short), *_of_store_and_grid(closest, s, t, is_short)]
+    return "; ".join(limits) or "the units' cost"
 
 
 def _of_units(closest: Schedule, s: int, t: int, is_short: bool) -> Iterator[str]:

@@ -88,6 +88,11 @@ class PlantProgram:
                 )
                 self.builder.is_integer[columns] = False
 
+    def heat_values(self, reduced_costs: Floats) -> Floats:
+        """What a MWh more load would cost, in a linear program with no cuts: as much as a dumped one."""
+        values: Floats = reduced_costs[self._dumped] / (self.fan.hours * self.fan.probability[:, None])
+        return values
+
     def schedule(self, x: Floats) -> Schedule:
         shape = len(self.units), *self.fan.shape
         heat = as_reported(np.reshape([x[each.heat] for each in self.units], shape))
@@ -148,7 +153,7 @@ class PlantProgram:
         sum(starts within min_up_hours, since the last outage) <= on[t]
         sum(starts within min_down_hours) <= 1 - on[the period before those]
         """
-        if not _loses_by_being_on(unit, region):
+        if not loses_by_being_on(unit, region):
             return None, None
         assert self._switches
         builder, fan, on = self.builder, self.fan, self._switches(unit)
@@ -243,7 +248,7 @@ class PlantProgram:
         return self.builder.slack(shape, weight, self.misses) if self._elastic else []
 
 
-def _loses_by_being_on(unit: Unit, region: Region) -> bool:
+def loses_by_being_on(unit: Unit, region: Region) -> bool:
     has_ramp, is_tied = unit.ramp_mw_per_hour is not None, unit.firm and not region.can_run.all()
     costs = region.fuel_when_on_mw, unit.start_cost, unit.min_up_hours, unit.min_down_hours
     return region.has_minimum or has_ramp or is_tied or any(costs)

@@ -175,6 +175,10 @@ class Unit(Purchasable):
             return 0.0
         return max((self.min_up_hours if self.initially_on else self.min_down_hours) - self.hours_in_state, 0)
 
+    @property
+    def has_power(self) -> bool:
+        return self.kind != "boiler"
+
     def is_slow(self, period_hours: float) -> bool:
         """Whether one period's price cannot move it: it is firm, or has a start cost, duty or ramp."""
         lasts = max(self.min_up_hours, self.min_down_hours) > period_hours + 1e-9

@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from nightwatt.arrays import Bools, Floats, Ints
+from nightwatt.plant.checks import LOT_MW
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.prices import fuel_price
 from nightwatt.plant.region import Region, grid_limits_mw, region_of
@@ -36,7 +37,8 @@ class PowerCosts:
     """Commitments by scenarios by periods by corners, which rise, and of which the last may repeat."""
 
     output_mw: Floats  # sold less bought
-    eur_per_hour: Floats  # with the grid's fees, and infinite where another commitment meets the load better
+    eur_per_hour: Floats  # with the grid's fees
+    fits: Bools  # with no axis of corners: whether no other commitment comes closer to the load
 
     @classmethod
     def of(cls, plant: Plant, fan: Fan, on: Bools, sources: Sequence[HeatSource] = ()) -> Self:
@@ -53,14 +55,27 @@ class PowerCosts:
         buying, selling = (
             fan.values(fee)[..., None] for fee in (plant.grid.import_fee, plant.grid.export_fee)
         )
-        cost = along(made_mw, cost, output_mw) + np.where(output_mw > 0, selling, -buying) * output_mw
+        cost = _along(made_mw, cost, output_mw) + np.where(output_mw > 0, selling, -buying) * output_mw
 
         overload_mw = np.abs(output_mw - np.clip(output_mw, *grid_limits_mw(plant)))[..., :1]
         missed_mw = np.abs(stack.missed_mw).reshape(shape) + 100 * overload_mw
-        return cls(output_mw, np.where(missed_mw > missed_mw.min(axis=0) + _HAIR_MW, np.inf, cost))
+        return cls(output_mw, cost, (missed_mw <= missed_mw.min(axis=0) + _HAIR_MW)[..., 0])
+
+    def delivering(self, period: int, scenarios: Ints) -> tuple[Floats, Floats, Floats]:
+        """The sales that are a corner in one of the scenarios, one for each lot. Then, by scenario and sale,
+        the nearest output that the plant can make, and its least cost."""
+        corners, eur, fits = (
+            own[:, scenarios, period] for own in (self.output_mw, self.eur_per_hour, self.fits)
+        )
+        every = np.sort(corners[fits].ravel())
+        sale_mw = every[np.unique(np.floor(every / LOT_MW + 1e-6), return_index=True)[1]]
+        made_mw = sale_mw.clip(corners[..., :1], corners[..., -1:])
+        miss_mw = np.where(fits[..., None], np.abs(made_mw - sale_mw), np.inf)
+        cost = np.where(miss_mw <= miss_mw.min(axis=0) + _HAIR_MW, _along(corners, eur, made_mw), np.inf)
+        return sale_mw, np.take_along_axis(made_mw, cost.argmin(axis=0)[None], 0)[0], cost.min(axis=0)
 
 
-def along(corners_mw: Floats, eur: Floats, output_mw: Floats) -> Floats:
+def _along(corners_mw: Floats, eur: Floats, output_mw: Floats) -> Floats:
     """The cost of outputs within the corners' range. Being convex, it is the highest of its pieces' lines."""
     width = np.diff(corners_mw)
     slope = np.divide(np.diff(eur), width, out=np.zeros_like(width), where=width > _HAIR_MW)

@@ -8,6 +8,7 @@ import polars.selectors as cs
 
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days, MarketCalendar
+from nightwatt.studies.replay import BestInHindsight
 from nightwatt.studies.scoreboard import OWN_POLICY, Standing, distance_closed, standings
 
 _WORST_ROUNDS = 5
@@ -28,6 +29,7 @@ class BacktestResult:
     rounds: pl.DataFrame
     scores: pl.DataFrame
     figures: pl.DataFrame
+    hindsight: BestInHindsight | None = None
 
     @cached_property
     def standings(self) -> list[Standing]:
@@ -62,6 +64,7 @@ class BacktestResult:
             "rounds": self.played,
             "rounds_left_out": len(self.left_out),
             "distance_closed_share": distance_closed(self.standings),
+            **self._hindsight_by_round,
             "assumptions": "\n".join(self.assumptions),
             "message": "\n".join(self.refusals) or None,
         }
@@ -86,6 +89,7 @@ class BacktestResult:
             "rounds": self.played,
             **{figure: {policy: own[figure] for policy, own in by_policy.items()} for figure in figures},
             "distance_closed_share": distance_closed(self.standings),
+            **self._hindsight_by_round,
             "worst_rounds": {policy: self._worst(policy) for policy in by_policy},
             "left_out": self.left_out,
             "refused_files": self.refusals,
@@ -113,6 +117,13 @@ class BacktestResult:
             lines.append(
                 f"nightwatt closes {share:.0%} of the distance from mean_scenario to perfect_foresight."
             )
+        if self.hindsight:
+            cost, bound = self._hindsight_by_round.values()
+            [own] = (each.mean_cost_eur for each in self.standings if each.policy == OWN_POLICY)
+            lines.append(
+                f"The best schedule in hindsight for the whole span costs {cost:,.0f} EUR a round, which is "
+                f"{own - cost:,.0f} less than nightwatt. None costs less than {bound:,.0f}."
+            )
         reasons = [f"{delivery}: {reason}" for delivery, reason in self.left_out.items()]
         if (more := len(reasons) - _REASONS_SHOWN) > 1:
             reasons[_REASONS_SHOWN:] = [f"and {more} more; see the table `backtest_rounds`"]
@@ -127,6 +138,11 @@ class BacktestResult:
         for title, entries in sections.items():
             lines += [f"{title}:", *(f"  {entry}" for entry in entries)] if entries else []
         return lines
+
+    @property
+    def _hindsight_by_round(self) -> dict[str, float]:
+        figures = self.hindsight._asdict() if self.hindsight else {}
+        return {f"hindsight_{name}": eur / self.played for name, eur in figures.items()}
 
     def _worst(self, policy: str) -> list[dict[str, object]]:
         dearest = self.scores.filter(policy=policy).sort("cost_eur", descending=True, maintain_order=True)

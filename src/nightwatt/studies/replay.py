@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from importlib import import_module
 from importlib.util import find_spec
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
+
+import polars as pl
 
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
@@ -35,6 +37,13 @@ class Score:
     carried: str | None = None  # JSON: what the policy's next round starts from
 
 
+class BestInHindsight(NamedTuple):
+    """The cost of the best plan that was found for a whole span, and a bound below every plan's."""
+
+    cost_eur: float
+    bound_eur: float
+
+
 class Replay(ABC):
     """It touches no file and no warehouse, so a round can be played anywhere."""
 
@@ -58,6 +67,16 @@ class Replay(ABC):
     ) -> dict[str, Score]:
         """Decides on `night` alone, and settles against `actual`, which is by quantity like
         `night.observed` but reaches to the end of delivery. `carried` and the result are by policy."""
+
+    def stock_eur(self, figures: pl.DataFrame) -> pl.DataFrame:
+        """What each policy's round left for later ones, from all rows of `backtest_figures`."""
+        return figures.clear().select("policy", "as_of", stock_eur="value")
+
+    def with_hindsight(
+        self, span: Days, night: Night, actual: Mapping[str, History]
+    ) -> BestInHindsight | None:
+        """With all of `span` known at its start. `night` and `actual` are those of its last round."""
+        return None
 
     @abstractmethod
     def assumptions(self) -> list[str]:

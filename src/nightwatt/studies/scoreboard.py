@@ -31,13 +31,18 @@ class Standing:
 
 def standings(scores: pl.DataFrame) -> list[Standing]:
     """From rows of `backtest_scores`, in which every policy has the same rounds in order."""
-    own_cost = scores.filter(policy=OWN_POLICY)["cost_eur"].to_numpy()
+    own_cost = _net_cost(scores.filter(policy=OWN_POLICY))
     return [_standing(rows, own_cost) for rows in scores.partition_by("policy")]
+
+
+def _net_cost(scores: pl.DataFrame) -> Floats:
+    """Filling a store is no loss. The worst round and the VaR are of cash, and leave this out."""
+    return (scores["cost_eur"] - scores["stock_eur"].fill_null(0)).to_numpy()
 
 
 def _standing(scores: pl.DataFrame, own_cost: Floats) -> Standing:
     policy, cost = scores["policy"][0], scores["cost_eur"]
-    extra = cost.to_numpy() - own_cost if len(own_cost) and policy != OWN_POLICY else None
+    extra = _net_cost(scores) - own_cost if len(own_cost) and policy != OWN_POLICY else None
     overruns = (cost - scores["expected_cost_eur"]).drop_nulls()
     breached = (cost > scores["var_eur"] + _CENT).drop_nulls()
     level = next(iter(scores["confidence_level"].drop_nulls()), None)
@@ -45,7 +50,7 @@ def _standing(scores: pl.DataFrame, own_cost: Floats) -> Standing:
     return Standing(
         policy=policy,
         rounds=len(cost),
-        mean_cost_eur=float(cost.to_numpy().mean()),
+        mean_cost_eur=float(_net_cost(scores).mean()),
         extra_cost_eur=None if extra is None else float(extra.mean()),
         extra_cost_error_eur=None if extra is None else standard_error(extra),
         worst_cost_eur=max(cost),

@@ -1,9 +1,15 @@
 """Small plants and days, whose best plans can be worked out in the head."""
 
+from datetime import date
+
 import numpy as np
 
 from nightwatt.plant.fan import Fan
+from nightwatt.studies.bid.auction import Auction
+from nightwatt.studies.bid.balancing import Balancing
 from nightwatt.studies.bid.case import BidCase
+from nightwatt.studies.bid.curves import clear
+from nightwatt.studies.bid.order import Bidding
 from tests.trees import node, tree_of
 
 # A MWh of power with its MWh of heat costs 50 EUR. The boiler's heat costs 20, so the engine pays from 30.
@@ -41,6 +47,17 @@ def fan(prices, heat=10.0, hours=1.0):
 
 def day(prices, heat=10.0, hours=1.0):
     return Fan.of(fan(prices, heat, hours))
+
+
+LIMITS = Auction().limits_on(date(2026, 1, 5))
+
+
+def bidding(bid, tree, imbalance_cost=10.0, spreads=None, **exchange):
+    return Bidding(bid.plant, bid, tree, Auction(**exchange), LIMITS, Balancing(imbalance_cost), spreads)
+
+
+def sales(curve, *prices):
+    return clear([curve] * len(prices), prices).tolist()
 
 
 def random_case(seed, **tables):

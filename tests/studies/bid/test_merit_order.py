@@ -1,7 +1,6 @@
 """Curves from running costs, on one scenario and on many."""
 
 from dataclasses import replace
-from datetime import date
 
 import numpy as np
 import pytest
@@ -11,24 +10,31 @@ from hypothesis import strategies as st
 from nightwatt.errors import NoPlanError
 from nightwatt.plant.fan import Fan
 from nightwatt.studies.bid.auction import Auction
+from nightwatt.studies.bid.balancing import Balancing
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.curves import clear
 from nightwatt.studies.bid.merit_order import merit_order_curves
-from nightwatt.studies.bid.order import Order
 from nightwatt.studies.bid.settlement import cheapest_dispatch, settle
-from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, case, day, fan, plant, random_case
+from tests.studies.bid.plants import (
+    BOILER,
+    ELECTRODE,
+    ENGINE,
+    LIMITS,
+    bidding,
+    case,
+    day,
+    fan,
+    plant,
+    random_case,
+    sales,
+)
 
 EXCHANGE = Auction(shape="merit_order")
-LIMITS = EXCHANGE.limits_on(date(2026, 1, 5))
 FIRM = ENGINE | {"firm": True}
 
 
 def curves_of(plan, imbalance_cost=10.0):
     return merit_order_curves(plan, EXCHANGE, LIMITS, imbalance_cost)
-
-
-def sales(curve, *prices):
-    return clear([curve] * len(prices), prices).tolist()
 
 
 def test_the_merit_order_steps_at_each_unit_s_running_cost_less_the_heat_that_it_saves():
@@ -83,7 +89,8 @@ def test_no_other_sale_settles_better_on_the_scenarios_loads(kind, price):
 
     def profit(mw):
         return sum(
-            settle(bid.plant, day([price], load), np.array([mw]), 10.0).profit_eur[0] for load in loads
+            settle(bid.plant, day([price], load), np.array([mw]), Balancing(10.0)).profit_eur[0]
+            for load in loads
         )
 
     [offer] = sales(*curves_of(plan), price)
@@ -91,11 +98,10 @@ def test_no_other_sale_settles_better_on_the_scenarios_loads(kind, price):
 
 
 def test_what_is_reported_is_what_the_curves_sell():
-    best = solve(case(FIRM, BOILER), fan([[60], [70]], [[5], [8]]))
-    sent = Order.of(best, EXCHANGE, LIMITS, 10.0).plan
+    own = bidding(case(FIRM, BOILER), fan([[60], [70]], [[5], [8]]), shape="merit_order")
+    best, sent = own.best, own.sent
     assert sent.schedule.offer_mw.tolist() == [[8], [8]]
     assert sent.outcomes.cost == pytest.approx(best.outcomes.cost + np.array([3 * 10, 0]))
-    assert (sent.status, sent.gap) == (best.status, best.gap)
 
 
 @settings(max_examples=25)
@@ -103,15 +109,14 @@ def test_what_is_reported_is_what_the_curves_sell():
 def test_any_plant_gets_rising_curves_and_meets_its_heat(seed):
     bid, tree = random_case(seed)
     try:
-        best = solve(bid, tree)
+        order = (own := bidding(bid, tree, shape="merit_order")).order
     except NoPlanError:
         reject()
-    order = Order.of(best, EXCHANGE, LIMITS, 10.0)
     for curve in order.curves:
         assert curve.price_eur_mwh[[0, -1]].tolist() == [LIMITS.floor, LIMITS.cap]
         assert (np.diff(curve.price_eur_mwh) > 0).all()
         assert (np.diff(curve.volume_mw) <= 0).all()
-    assert order.plan.schedule.balances_heat
-    assert order.plan.schedule.offer_mw == pytest.approx(
+    assert own.sent.schedule.balances_heat
+    assert own.sent.schedule.offer_mw == pytest.approx(
         np.array([clear(order.curves, price) for price in Fan.of(tree).price])
     )

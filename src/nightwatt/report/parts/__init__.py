@@ -23,6 +23,8 @@ BY_STUDY: dict[str, tuple[Part, ...]] = {
     "bid": (
         bid.headline,
         bid.offers,
+        bid.blocks,
+        bid.value_of_heat,
         bid.curves,
         bid.heat_by_unit,
         units.totals,

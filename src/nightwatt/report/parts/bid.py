@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from nightwatt.market_calendar import DAY
-from nightwatt.report.blocks import Chart, Tiles
+from nightwatt.report.blocks import Chart, TableBlock, Tiles
 from nightwatt.report.drawing import (
     AMBER,
     BLUE,
@@ -100,6 +100,35 @@ def curves(result: StandingResult) -> Chart:
         layout,
         "The periods with the lowest, the median and the highest expected price.",
     )
+
+
+def blocks(result: StandingResult) -> TableBlock | None:
+    cells = []
+    for rows in result.rows("bid_blocks").sort("start").partition_by("block"):
+        first, mwh = rows.row(0, named=True), -float((rows["volume_mw"] * rows["hours"]).sum())
+        hours, price = f"{rows['hours'].sum():g}", number(first["price_eur_mwh"], "EUR/MWh")
+        span = [clock_labels(rows["start"])[0], hours]
+        cells.append([first["block"], first["exclusive_group"] or "", *span, number(mwh, "MWh"), price])
+    head = ["block", "exclusive group", "from", "hours", "sale, MWh", "price, EUR/MWh"]
+    return (
+        TableBlock("Block orders", head, cells, note="Of a group, one is taken at most.") if cells else None
+    )
+
+
+def value_of_heat(result: StandingResult) -> Chart | None:
+    periods = result.rows("bid_periods")
+    if not periods["heat_value_eur_mwh"].count():
+        return None
+    labels = clock_labels(periods["start"])
+    traces = [
+        line("value of heat", labels, periods["heat_value_eur_mwh"], AMBER, shape="hvh", width=2.2),
+        line("expected power price", labels, periods["expected_price_eur_mwh"], INK, shape="hvh"),
+    ]
+    layout = {
+        "xaxis": day_axis(result.calendar.timezone, labels),
+        "yaxis": axis("price, EUR/MWh", hoverformat=".2f", rangemode="tozero"),
+    }
+    return Chart("The value of heat", traces, layout, "What one more MWh of heat load would cost.")
 
 
 def heat_by_unit(result: StandingResult) -> Chart:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import CENTRAL_EUROPE, Days, MarketCalendar
 from nightwatt.plant.checks import LOT_MW
-from nightwatt.settings.base import Settings
+from nightwatt.settings.base import Flag, Settings
 from nightwatt.studies.bid.nord_pool import NordPool
 
 LOTS_PER_MW = round(1 / LOT_MW)
@@ -35,7 +35,9 @@ class PriceLimits(Settings):
 
 class Auction(Settings):
     period_minutes: Literal[15, 30, 60] | None = None  # by default, the market's on the delivery day
-    shape: Literal["steps", "ramps", "merit_order"] = "steps"
+    shape: Literal["break_even", "steps", "ramps", "merit_order"] = "break_even"
+    blocks: Flag = False
+    max_blocks_in_group: int = Field(24, strict=True, ge=1)
     max_points: int = Field(200, strict=True, ge=2, le=200)
     limits: tuple[PriceLimits, ...] = (
         PriceLimits(first_day=date(2000, 1, 1), floor=-500.0, cap=4000.0),

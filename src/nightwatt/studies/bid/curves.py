@@ -64,7 +64,7 @@ def draw_curve(
     for below in np.flatnonzero(np.diff(lots)):
         low, high = ticks[below : below + 2]
         begin, end = ceil(low), floor(high)
-        if exchange.shape == "steps" or span[below] != span[below + 1] or begin >= end:
+        if exchange.shape != "ramps" or span[below] != span[below + 1] or begin >= end:
             begin = min(floor((low + high) / 2), highest - 1)
             end = begin + 1
         if rises and rises[-1].begin == begin:  # prices within one tick share a step

@@ -20,14 +20,16 @@ from nightwatt.market_calendar import HOUR, Days
 from nightwatt.plant.meters import MeterReading, newest_readings
 from nightwatt.plant.settings import Plant
 from nightwatt.plant.state import GivenState, State, end_state, starting_from
+from nightwatt.studies.bid.blocks import blocks_in, taken
 from nightwatt.studies.bid.carrying import SoldDay, carried_on
 from nightwatt.studies.bid.cleared import Cleared, unused_volumes
-from nightwatt.studies.bid.curves import clear, from_rows
-from nightwatt.studies.bid.settlement import Settlement, settle
+from nightwatt.studies.bid.curves import from_rows
+from nightwatt.studies.bid.order import Order
+from nightwatt.studies.bid.settlement import Settlement
 from nightwatt.studies.bid.terms import BidTerms, Expectation, RealDay, observed, with_outages
 from nightwatt.studies.night import Night, plant_role
 
-RECALLS = ("bid_metrics", "bid_periods", "bids", "settlements")
+RECALLS = ("bid_metrics", "bid_periods", "bids", "bid_blocks", "settlements")
 _ONE_DAY = timedelta(days=1)
 # A reading that is this close before midnight counts as the state at midnight.
 _NEARLY_MIDNIGHT = HOUR
@@ -44,6 +46,7 @@ class SettledDay:
     fingerprint: str
     settlement: Settlement
     cleared_periods: int  # whose volumes the user gave
+    blocks_taken: int | None  # if there were any, and the user did not say what cleared
 
 
 @dataclass(frozen=True)
@@ -153,7 +156,9 @@ class Ledger:
         # A typical year or a forecast series has values for today, but no meter has read them.
         is_provisional = day >= night.as_of or bool(np.isnan([metered, price]).any())
         price = real.fan.price[0, : real.offered]
-        ordered_mw = clear(from_rows(night.earlier["bids"].filter(run_id=run_id)), price)
+        curves, blocks = (night.earlier[table].filter(run_id=run_id) for table in ("bids", "bid_blocks"))
+        order = Order(from_rows(curves), blocks_in(blocks, real.delivery))
+        ordered_mw = order.sold_mw(price)
         sold_mw = cleared.over(np.zeros_like(price) if is_withdrawn else ordered_mw)
         self._sold[day] = SoldDay(real, sold_mw, terms.midnight_mwh)
 
@@ -166,13 +171,21 @@ class Ledger:
         if standing and (standing["fingerprint"], standing["bid_run_id"]) == (fingerprint, run_id):
             return
         self.alerts += cleared.doubts(ordered_mw)
-        settlement = settle(
-            real.plant, real.fan, sold_mw, terms.imbalance_cost, imbalance_price, terms.midnight_mwh
-        )
+        settlement = real.settle(sold_mw, terms, imbalance_price)
+        is_reckoned = order.blocks and cleared.periods < real.offered
+        blocks_taken = len(taken(order.blocks, price)) if is_reckoned else None
         has_price = not np.isnan(imbalance_price).any()
         self.entries.append(
             SettledDay(
-                day, run_id, is_provisional, has_price, terms, fingerprint, settlement, cleared.periods
+                day,
+                run_id,
+                is_provisional,
+                has_price,
+                terms,
+                fingerprint,
+                settlement,
+                cleared.periods,
+                blocks_taken,
             )
         )
         self._ends[day] = end_state(settlement.schedule)

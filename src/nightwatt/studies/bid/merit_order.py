@@ -8,134 +8,134 @@ with the least
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from dataclasses import dataclass
+from itertools import chain, combinations, groupby, pairwise, product
+from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from nightwatt.arrays import Floats
-from nightwatt.plant.region import net_outputs
-from nightwatt.plant.settings import Storage
+from nightwatt.arrays import Bools, Floats, Ints
+from nightwatt.plant.fan import Fan
+from nightwatt.plant.program import loses_by_being_on
+from nightwatt.plant.region import Span, net_outputs, region_of
+from nightwatt.plant.schedule import Schedule
+from nightwatt.plant.settings import Plant
+from nightwatt.plant.stack import PowerCosts
 from nightwatt.studies.bid.auction import Auction, PriceLimits
 from nightwatt.studies.bid.curves import BidCurve, draw_curve
-from nightwatt.studies.bid.offers import OfferedSchedule
-from nightwatt.studies.bid.settlement import cheapest_dispatch
 
 _HAIR_EUR_MWH = 1e-3
 _HAIR_MW = 1e-6
+_MOST_COMMITMENTS = 64
 
 
-class _Output(NamedTuple):
-    mw: float
-    eur_per_hour: float
-
-
-class _Offer(NamedTuple):
+class Offer(NamedTuple):
     from_price: float
     mw: float
 
 
-class _Band(NamedTuple):
+class Band(NamedTuple):
     """Prices at which the plan runs the same slow units."""
 
     low: float
     high: float
-    scenarios: list[int]
+    scenarios: Ints
 
 
 def merit_order_curves(
-    plan: OfferedSchedule, exchange: Auction, limits: PriceLimits, imbalance_cost: float
+    plan: Schedule, exchange: Auction, limits: PriceLimits, imbalance_cost: float
 ) -> list[BidCurve]:
     """With one scenario, a step lies at a unit's running cost, less that of the heat which it displaces."""
-    spans, steps = net_outputs(plan.plant, plan.fan), exchange.model_copy(update={"shape": "steps"})
-    best = [_best_outputs(scenario, limits) for scenario in plan.each()]
-    curves = []
-    for period, outputs in enumerate(zip(*best, strict=True)):
-        offers: list[_Offer] = []
-        for band in _bands(plan, period, limits):
-            weights = plan.fan.probability[band.scenarios]
-            offers += _offers(band, [outputs[each] for each in band.scenarios], weights, imbalance_cost)
-        curves.append(draw_curve(*_points(offers, limits), spans[period], steps, limits))
-    return curves
+    plant, fan = plan.plant, plan.fan
+    is_slow = np.array([unit.is_slow(fan.hours[0]) for unit in plant.unit], dtype=bool)
+    needed = fan.with_columns(heat_load=fan.heat_load_mw + plan.charge_mw)
+    costs = PowerCosts.of(plant, needed, commitments(plant, fan, plan.on > 0, may_switch=~is_slow))
+    pricing = Pricing(costs, fan.probability, plant.grid.export_share, imbalance_cost)
+    return [
+        curve_of(
+            pricing.offers(t, bands(plan.on[is_slow, :, t], fan.price[:, t], limits)), spans, exchange, limits
+        )
+        for t, spans in enumerate(net_outputs(plant, fan))
+    ]
 
 
-def _points(offers: Sequence[_Offer], limits: PriceLimits) -> tuple[Floats, Floats]:
-    """Prices and sales, just inside both ends of each offer that holds for more than a hair."""
+def bands(on: Floats | Bools, price: Floats, limits: PriceLimits) -> list[Band]:
+    """`on` is units by scenarios. Two bands meet midway between two scenarios' prices."""
+    runs = [np.array(list(run)) for _, run in groupby(np.argsort(price), lambda each: tuple(on[:, each]))]
+    edges = [(price[below[-1]] + price[above[0]]) / 2 for below, above in pairwise(runs)]
+    return list(map(Band, [limits.floor, *edges], [*edges, limits.cap], runs))
+
+
+def commitments(plant: Plant, fan: Fan, planned: Bools, may_switch: Bools) -> Bools:
+    """The planned one first, and then those that switching gives, as far as the units' duties allow.
+
+    With many units, these are the fewest switches, and those that turn each kind of unit wholly on or off.
+    """
+    regions = [region_of(unit, fan) for unit in plant.unit]
+    is_switched = np.array(list(map(loses_by_being_on, plant.unit, regions)), dtype=bool)
+    planned, free = planned | ~is_switched[:, None, None], np.flatnonzero(is_switched & may_switch)
+    counts = np.cumsum([comb(len(free), size) for size in range(len(free) + 1)])
+    sizes = range(max(int((counts <= _MOST_COMMITMENTS).sum()), 2))
+    flips = chain.from_iterable(combinations(free, size) for size in sizes)
+    each = np.arange(len(plant.unit))[:, None, None]
+    found = [planned ^ np.isin(each, flipped) for flipped in flips]
+    if counts[-1] > _MOST_COMMITMENTS:
+        kind = np.array([unit.generates + unit.has_power for unit in plant.unit])[:, None, None]
+        wholes = (np.array(is_on)[kind] for is_on in product([False, True], repeat=3))
+        found += [np.where(np.isin(each, free), whole, planned) for whole in wholes]
+
+    on = np.array(found)
+    for k, (unit, region) in enumerate(zip(plant.unit, regions, strict=True)):
+        held = slice(fan.count_within(unit.held_hours))
+        on[:, k, :, held] = planned[k, :, held]
+        on[:, k] |= region.must_run_mw > 0
+    return on
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    costs: PowerCosts
+    probability: Floats
+    export_share: float
+    imbalance_cost: float
+
+    def offers(self, period: int, within: Sequence[Band]) -> list[Offer]:
+        return [offer for band in within for offer in self._in_band(period, band)]
+
+    def _in_band(self, period: int, band: Band) -> Iterator[Offer]:
+        """Costs are linear between the scenarios' corners, so the best sale is always one of those."""
+        sale_mw, made_mw, eur = self.costs.delivering(period, band.scenarios)
+        weights = self.probability[band.scenarios]
+        cost = np.average(eur + self.imbalance_cost * np.abs(made_mw - sale_mw), axis=0, weights=weights)
+        # Exports pay the whole of a negative price, and earn their share of a positive one.
+        for low, high, share in (
+            (band.low, min(band.high, 0), 1),
+            (max(band.low, 0), band.high, self.export_share),
+        ):
+            if low < high:
+                paid_mw = np.average(np.minimum(made_mw, share * made_mw.clip(0)), axis=0, weights=weights)
+                yield from (
+                    Offer(price, sale_mw[best]) for price, best in _best_from(cost, paid_mw, low, high)
+                )
+
+
+def _best_from(cost: Floats, paid_mw: Floats, low: float, high: float) -> Iterator[tuple[float, int]]:
+    """The prices from which each choice has the least `cost - price * paid_mw`."""
+    price, best = low, int(np.argmin(cost - (low + _HAIR_EUR_MWH) * paid_mw))
+    while price < high:
+        yield price, best
+        if not (more := np.flatnonzero(paid_mw > paid_mw[best] + _HAIR_MW)).size:
+            return
+        break_even = (cost[more] - cost[best]) / (paid_mw[more] - paid_mw[best])
+        price, best = max(price, float(break_even.min())), int(more[break_even.argmin()])
+
+
+def curve_of(
+    offers: Sequence[Offer], spans: Sequence[Span], exchange: Auction, limits: PriceLimits
+) -> BidCurve:
+    """From points just inside both ends of each offer that holds for more than a hair."""
     begin, sale_mw = np.array(offers).T
     ends = np.c_[begin + _HAIR_EUR_MWH, np.r_[begin[1:], limits.cap] - _HAIR_EUR_MWH]
     holds = ends[:, 0] < ends[:, 1]
-    return ends[holds].ravel(), np.repeat(sale_mw[holds], 2)
-
-
-def _bands(plan: OfferedSchedule, period: int, limits: PriceLimits) -> list[_Band]:
-    """They meet midway between two scenarios' prices."""
-    price = plan.fan.price[:, period]
-    on = plan.on[[unit.is_slow(plan.fan.hours[0]) for unit in plan.plant.unit], :, period]
-    runs = [list(run) for _, run in groupby(np.argsort(price).tolist(), lambda each: tuple(on[:, each]))]
-    edges = [(price[below[-1]] + price[above[0]]) / 2 for below, above in pairwise(runs)]
-    return list(map(_Band, [limits.floor, *edges], [*edges, limits.cap], runs))
-
-
-def _offers(
-    band: _Band, outputs: Sequence[Sequence[_Output]], weights: Floats, imbalance_cost: float
-) -> Iterator[_Offer]:
-    """Costs are linear between the scenarios' best outputs, so the best sale is always one of those."""
-    corners = [np.array(own).T for own in outputs]
-    sale_mw = np.unique(np.concatenate([mw for mw, _ in corners]))
-    made_mw = np.array([np.clip(sale_mw, mw[0], mw[-1]) for mw, _ in corners])
-    fuel = np.array([np.interp(sale_mw, *own) for own in corners])
-    made = np.average(made_mw, axis=0, weights=weights)
-    cost = np.average(fuel + imbalance_cost * np.abs(made_mw - sale_mw), axis=0, weights=weights)
-
-    best = int(np.argmin(cost - band.low * made))
-    yield _Offer(band.low, sale_mw[best])
-    while (more := np.flatnonzero(made > made[best] + _HAIR_MW)).size:
-        break_even = (cost[more] - cost[best]) / (made[more] - made[best])
-        if (price := float(break_even.min())) >= band.high:
-            break
-        best = int(more[break_even.argmin()])
-        yield _Offer(price, sale_mw[best])
-
-
-def _best_outputs(plan: OfferedSchedule, limits: PriceLimits) -> list[list[_Output]]:
-    """For each period of one scenario, the outputs that are best at some price, in rising order.
-
-    Two outputs earn the same at one price. If a third earns more there, it lies between them.
-    """
-    count = plan.fan.shape[1]
-    least, most = (_best_at(plan, np.full(count, price)) for price in (limits.floor, limits.cap))
-    found = [[low] for low in least]
-    ahead = [[high] if high.mw > low.mw + _HAIR_MW else [] for low, high in zip(least, most, strict=True)]
-    while any(ahead):
-        prices = [
-            _break_even(own[-1], rest[-1]) if rest else 0.0 for own, rest in zip(found, ahead, strict=True)
-        ]
-        for own, rest, third in zip(found, ahead, _best_at(plan, np.array(prices)), strict=True):
-            if rest and _lies_between(own[-1], third, rest[-1]):
-                rest.append(third)
-            elif rest:
-                own.append(rest.pop())
-    return found
-
-
-def _best_at(plan: OfferedSchedule, price: Floats) -> list[_Output]:
-    """With no store or ramp and the slow units held, periods are independent: one solve serves all."""
-    units = tuple(unit.model_copy(update={"ramp_mw_per_hour": None}) for unit in plan.plant.unit)
-    plant = plan.plant.model_copy(
-        update={"unit": units, "storage": Storage(heat_dump=plan.plant.storage.heat_dump)}
-    )
-    needed_mw = plan.heat_mw.sum(axis=0) - plan.dumped_mw + np.maximum(plan.unmet_heat_mw, 0)
-    fan = plan.fan.with_columns(power_price=price, heat_load=needed_mw)
-    best = cheapest_dispatch(plant, fan, plan.commitment(lambda unit: unit.is_slow(fan.hours[0])))
-    return list(
-        map(_Output, best.output_mw[0], (best.running_eur - best.start_eur.sum(axis=0))[0] / fan.hours)
-    )
-
-
-def _break_even(low: _Output, high: _Output) -> float:
-    return (high.eur_per_hour - low.eur_per_hour) / (high.mw - low.mw)
-
-
-def _lies_between(low: _Output, third: _Output, high: _Output) -> bool:
-    is_inside = low.mw + _HAIR_MW < third.mw < high.mw - _HAIR_MW
-    return is_inside and _break_even(low, third) < _break_even(third, high) - _HAIR_EUR_MWH
+    return draw_curve(ends[holds].ravel(), np.repeat(sale_mw[holds], 2), spans, exchange, limits)

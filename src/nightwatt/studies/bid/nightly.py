@@ -1,13 +1,15 @@
 """The bid study's settings in the project file, and tonight's case from them."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
 from datetime import date, timedelta
+from itertools import product
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from nightwatt.alerts import Alert
 from nightwatt.errors import suggest
 from nightwatt.market_calendar import Days, MarketCalendar, Periods
 from nightwatt.models import ModelChoice, ModelSettings
@@ -20,6 +22,7 @@ from nightwatt.settings.base import Name, NonNegative, Positive, Settings
 from nightwatt.settings.inline import Inline
 from nightwatt.studies.bid.analysis import BidAssignment
 from nightwatt.studies.bid.auction import Auction
+from nightwatt.studies.bid.balancing import Balancing, Spreads
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.ledger import RECALLS, Ledger
 from nightwatt.studies.bid.settings import BidSolver, OfferRules
@@ -30,6 +33,10 @@ from nightwatt.studies.plant_night import on_tree, outlook_for, plant_tonight
 _LOOK_AHEAD_DAYS = 3
 # EUR/MWh. An assumption, for a project that states neither a cost nor a penalty.
 _IMBALANCE_COST = 10.0
+# EUR/MWh. Far above any boiler's cost, yet a rare shortfall does not outweigh a day's running at a loss.
+_UNMET_HEAT_COST = 1000.0
+_NORDIC = ("Europe/Copenhagen", "Europe/Oslo", "Europe/Stockholm", "Europe/Helsinki")
+_NORDIC_SINGLE_PRICE = date(2021, 11, 1)
 
 
 class SeriesNames(Settings):
@@ -56,6 +63,13 @@ class Scenarios(Settings):
 
 class Settling(Settings):
     imbalance_cost: NonNegative | None = None  # EUR/MWh, where there is no imbalance price
+    intraday_cost: NonNegative | None = None  # EUR/MWh; without it, no heat error is traded away
+    single_price_from: date | None = None  # by default, the Nordic day there, and always elsewhere
+    unmet_heat_cost: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=True)] = _UNMET_HEAT_COST
+
+    def has_two_prices(self, delivery: date, timezone: str) -> bool:
+        usual = _NORDIC_SINGLE_PRICE if timezone in _NORDIC else date.min
+        return delivery < (self.single_price_from or usual)
 
 
 class StorageSizes(Settings):
@@ -108,6 +122,12 @@ class Nightly(NightlyStudy):
         return self
 
     @model_validator(mode="after")
+    def _blocks_go_with_their_curves(self) -> Self:
+        if self.exchange.blocks and (shape := self.exchange.shape) != "break_even":
+            raise ValueError(f"exchange.blocks goes with break_even curves; remove shape = '{shape}'")
+        return self
+
+    @model_validator(mode="after")
     def _state_fits_the_plant(self) -> Self:
         plant = self.plant.standing()
         if self.state is None:
@@ -132,7 +152,7 @@ class Nightly(NightlyStudy):
 
     def assign(self, night: Night) -> BidAssignment:
         delivery, calendar = night.as_of + timedelta(days=1), night.calendar
-        plant = plant_tonight(self.plant, night).standing()
+        plant = plant_tonight(self.plant, night, with_reserves=True).standing()
         if self.look_ahead_days:
             plant = plant.with_storage(final_mwh=plant.storage.closing_mwh)
         ledger = Ledger(night, plant, self.state)
@@ -143,20 +163,24 @@ class Nightly(NightlyStudy):
         drawn = on_tree(plant, night, tree)
         fan = Fan.of(drawn.tree)
         closing = _closing(drawn.plant, fan, notes)
+        terms = BidTerms(
+            plant=plant.with_storage(**closing),
+            given=opening.given,
+            expected=Expectation.of(fan, drawn.series) if self.look_ahead_days or drawn.series else None,
+            **asdict(self.balancing(delivery, night)),
+        )
         case = BidCase(
             timezone=calendar.auction.timezone,
             peak_days=calendar.peak_days,
-            plant=drawn.plant.with_storage(**closing),
+            plant=terms.balancing.pricing_unmet_heat(drawn.plant.with_storage(**closing)),
             market=self.market.model_copy(update={"bid_days": 1 if self.look_ahead_days else None}),
             risk=self.risk,
             solver=self.solver,
         )
-        terms = BidTerms(
-            plant=plant.with_storage(**closing),
-            imbalance_cost=self.imbalance_cost,
-            given=opening.given,
-            expected=Expectation.of(fan, drawn.series) if self.look_ahead_days or drawn.series else None,
-        )
+        spreads, history = None, night.observed.get("imbalance_price")
+        if history is not None:
+            periods = fan.during(slice(case.offered(fan))).periods
+            spreads = Spreads.of(history, night.observed["power_price"], periods, terms.balancing)
         sizes = self._storage_sizes_mwh(tree)
         # The other stores share one further time limit.
         seconds = self.solver.time_limit_seconds / max(len(sizes), 1)
@@ -164,7 +188,7 @@ class Nightly(NightlyStudy):
             case=case,
             tree=drawn.tree,
             notes=(*ledger.notes, *notes, *drawn.notes),
-            alerts=(*drawn.alerts, *ledger.alerts),
+            alerts=(*drawn.alerts, *ledger.alerts, *_reserves_at_risk(plant, calendar)),
             delivery=delivery,
             exchange=self.exchange,
             terms=terms,
@@ -172,6 +196,7 @@ class Nightly(NightlyStudy):
             settled=ledger.entries,
             storage_sizes_mwh=sizes,
             storage_solver=BidSolver(gap=self.storage_sizes.gap, time_limit_seconds=seconds),
+            spreads=spreads,
         )
 
     def _fan(self, night: Night, delivery: date) -> tuple[Tree, list[str]]:
@@ -193,6 +218,12 @@ class Nightly(NightlyStudy):
         price = np.clip(tree["power_price"], limits.floor, limits.cap)
         return replace(tree, quantities={**tree.quantities, "power_price": price}), notes
 
+    def balancing(self, delivery: date, night: Night) -> Balancing:
+        own = self.settlement
+        unmet_heat_cost = own.unmet_heat_cost if np.isfinite(own.unmet_heat_cost) else None
+        has_two_prices = own.has_two_prices(delivery, night.calendar.timezone)
+        return Balancing(self.imbalance_cost, has_two_prices, own.intraday_cost, unmet_heat_cost)
+
     @property
     def imbalance_cost(self) -> float:
         stated = self.settlement.imbalance_cost
@@ -211,6 +242,17 @@ class Nightly(NightlyStudy):
             return 0.0, capacity / 2, 2 * capacity
         load_mw = float(np.average(tree["heat_load"], weights=tree.expected_hours))
         return tuple(float(f"{hours * load_mw:.2g}") for hours in (1, 4))
+
+
+def _reserves_at_risk(plant: Plant, calendar: MarketCalendar) -> Iterator[Alert]:
+    for reserve, outage in product(plant.reserve, plant.outage):
+        starts, ends = zip(reserve.span(calendar), outage.span(calendar), strict=True)
+        if reserve.unit == outage.unit and max(starts) < min(ends):
+            yield Alert(
+                "reserve-in-outage",
+                f"Unit '{reserve.unit}' has sold a reserve from {reserve.start}, and has an outage from "
+                f"{outage.start}. The plan holds back only what is left of the unit.",
+            )
 
 
 def _closing(plant: Plant, fan: Fan, notes: list[str]) -> dict[str, float]:

@@ -13,24 +13,37 @@ from nightwatt.plant.schedule import Schedule, as_reported
 @dataclass(frozen=True, eq=False)
 class OfferedSchedule(Schedule):
     offer_mw: Floats  # in the look-ahead, the output
+    intraday_mw: Floats  # sold after the auction
+    intraday_cost_eur: Floats  # beyond the day-ahead price
 
     @classmethod
-    def offering(cls, schedule: Schedule, offer_mw: Floats) -> Self:
-        """`offer_mw` has the first periods."""
-        all_mw = np.hstack([as_reported(offer_mw), schedule.output_mw[:, offer_mw.shape[1] :]])
+    def offering(
+        cls,
+        schedule: Schedule,
+        offer_mw: Floats,
+        intraday_mw: Floats | float = 0.0,
+        intraday_cost: float = 0.0,
+    ) -> Self:
+        """The arrays have the first periods."""
+        offers, traded = schedule.output_mw.copy(), np.zeros(schedule.fan.shape)
+        first = np.s_[:, : offer_mw.shape[1]]
+        offers[first], traded[first] = as_reported(offer_mw), intraday_mw
         return cls(
-            **{name: getattr(schedule, name) for name in Schedule.__dataclass_fields__}, offer_mw=all_mw
+            **{name: getattr(schedule, name) for name in Schedule.__dataclass_fields__},
+            offer_mw=offers,
+            intraday_mw=as_reported(traded),
+            intraday_cost_eur=intraday_cost * schedule.fan.hours * np.abs(as_reported(traded)),
         )
 
     @property
     def imbalance_mw(self) -> Floats:
         """Positive if more is made than was sold."""
-        return as_reported(self.output_mw - self.offer_mw)
+        return as_reported(self.output_mw - self.offer_mw - self.intraday_mw)
 
     def cash_eur(self, imbalance_penalty: float | None) -> Floats:
         """By scenario, as a cost."""
         penalty = (imbalance_penalty or 0.0) * self.fan.hours * np.abs(self.imbalance_mw)
-        cash: Floats = (self.net_cost_eur + penalty).sum(axis=1)
+        cash: Floats = (self.net_cost_eur + self.intraday_cost_eur + penalty).sum(axis=1)
         return cash
 
     def cost_eur(self, imbalance_penalty: float | None) -> Floats:

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
+from nightwatt.arrays import Floats
 from nightwatt.risk import Outcomes
 from nightwatt.solver.mean_risk import relative_gap
 from nightwatt.solver.settings import Status
+from nightwatt.studies.bid.balancing import Spreads
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.offers import OfferedSchedule
 
@@ -18,6 +21,7 @@ class BidPlan:
     schedule: OfferedSchedule
     status: Status
     bound: float  # below the objective of every plan
+    spreads: Spreads | None = None  # that its imbalances may meet
 
     @cached_property
     def outcomes(self) -> Outcomes:
@@ -34,11 +38,40 @@ class BidPlan:
         return 0 < self.offered.fan.shape[1] < self.schedule.fan.shape[1]
 
     @cached_property
+    def day_cost_eur(self) -> Floats:
+        """By scenario, without the look-ahead if there is one."""
+        return (
+            self.offered.cash_eur(self.case.market.imbalance_penalty)
+            if self.looks_ahead
+            else self.outcomes.cost
+        )
+
+    @cached_property
+    def day_costs(self) -> pl.DataFrame:
+        """Rows of `cost_distributions`. A scenario with an imbalance meets each past day's spreads."""
+        day, penalty = self.offered, self.case.market.imbalance_penalty or 0.0
+        rows = []
+        for name, probability, cost, surplus_mwh in zip(
+            day.fan.names,
+            day.fan.probability,
+            self.day_cost_eur,
+            day.fan.hours * day.imbalance_mw,
+            strict=True,
+        ):
+            if self.spreads is None or not surplus_mwh.any():
+                rows.append((name, None, probability, cost))
+                continue
+            costs = cost - penalty * np.abs(surplus_mwh).sum() + self.spreads.cost_eur(surplus_mwh)
+            rows += [
+                (name, str(past), probability / len(costs), own)
+                for past, own in zip(self.spreads.days, costs, strict=True)
+            ]
+        schema = {"scenario": pl.String, "path": pl.String, "probability": pl.Float64, "cost_eur": pl.Float64}
+        return pl.DataFrame(rows, schema, orient="row")
+
+    @property
     def offered_outcomes(self) -> Outcomes:
-        """Without the look-ahead, if there is one."""
-        if not self.looks_ahead:
-            return self.outcomes
-        return Outcomes(self.offered.cash_eur(self.case.market.imbalance_penalty), self.outcomes.probability)
+        return Outcomes(self.day_costs["cost_eur"].to_numpy(), self.day_costs["probability"].to_numpy())
 
     @property
     def midnight_mwh(self) -> float | None:
@@ -84,6 +117,9 @@ class BidPlan:
         }
 
     def describe(self) -> list[str]:
+        return [*self.describe_day(), *self.describe_status()]
+
+    def describe_day(self) -> list[str]:
         shown = self.offered if self.offered.fan.shape[1] else self.schedule
         fan, outcomes, level = shown.fan, self.offered_outcomes, self.case.risk.level
         span, sold_mwh = self.case.calendar.describe(*fan.periods.edges[[0, -1]]), shown.offer_mw @ fan.hours
@@ -103,7 +139,10 @@ class BidPlan:
                 f"The store goes from {self.case.plant.storage.initial_mwh:,.1f} MWh to "
                 f"{self.midnight_mwh:,.1f} at midnight, on average."
             )
-        if self.status == Status.TIME_LIMIT:
-            reach = f"is within {self.gap:.2%} of" if np.isfinite(self.gap) else "may be far from"
-            lines.append(f"The time limit was reached; this plan {reach} the best.")
         return lines
+
+    def describe_status(self) -> list[str]:
+        reach = f"is within {self.gap:.2%} of" if np.isfinite(self.gap) else "may be far from"
+        return [f"The time limit was reached; this plan {reach} the best."] * (
+            self.status == Status.TIME_LIMIT
+        )

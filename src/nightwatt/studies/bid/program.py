@@ -16,6 +16,7 @@ from nightwatt.solver.affine import Builder, Term, Vector
 from nightwatt.solver.cvar import cvar_of_vector
 from nightwatt.solver.highs import Linear
 from nightwatt.solver.mean_risk import MeanRiskProgram
+from nightwatt.studies.bid.balancing import Intraday
 from nightwatt.studies.bid.offers import OfferedSchedule, price_levels
 from nightwatt.studies.bid.settings import OfferRules
 
@@ -33,8 +34,11 @@ class BidProgram:
         offered: int,
         sold_mw: Floats | None = None,
         elastic: bool = False,
+        intraday: Intraday | None = None,
     ) -> None:
         self._plant, self._fan, self._rules = plant, fan, rules
+        self._intraday = intraday
+        self._traded: list[Term] = []
         self._offered = fan.during(slice(offered))
         levels = price_levels(self._offered, rules.price_levels)
         counts = levels.max(axis=0) + 1
@@ -71,7 +75,9 @@ class BidProgram:
         return self.builder.total(self.builder.sums(terms, probability.shape), probability)
 
     def schedule(self, x: Floats) -> OfferedSchedule:
-        return OfferedSchedule.offering(self.plant.schedule(x), x[self._offer])
+        traded_mw = -sum(sign * x[columns] for sign, columns in self._traded)
+        cost = self._intraday.cost_eur_mwh if self._intraday else 0.0
+        return OfferedSchedule.offering(self.plant.schedule(x), x[self._offer], traded_mw, cost)
 
     def _neighbourhoods(self) -> list[Ints]:
         """The commitments of a few scenarios at a time: those with similar prices limit each other."""
@@ -128,4 +134,8 @@ class BidProgram:
         balance += [(np.broadcast_to(k, own.shape)[offered], own[offered]) for k, own in self.plant.output]
         if penalty is not None:
             balance += builder.slack(fan.shape, fan.hours * penalty, self.costs)
-        builder.require(balance, 0, 0)
+        if self._intraday:
+            self._traded = builder.slack(fan.shape, fan.hours * self._intraday.cost_eur_mwh, self.costs)
+            for _, columns in self._traded:
+                builder.upper[columns] = self._intraday.most_mw
+        builder.require([*balance, *self._traded], 0, 0)

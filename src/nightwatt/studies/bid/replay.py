@@ -6,27 +6,36 @@ from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from nightwatt.arrays import Floats
-from nightwatt.market_calendar import Days
+from nightwatt.market_calendar import Days, Periods
+from nightwatt.models.continuation import continued
 from nightwatt.models.history import History
+from nightwatt.plant.columns import as_columns
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.settings import Meters
-from nightwatt.plant.state import GivenState, end_state
+from nightwatt.plant.state import GivenState, end_state, starting_from
 from nightwatt.risk import Outcomes
 from nightwatt.settings.base import Settings
-from nightwatt.studies.bid.analysis import BidAssignment
+from nightwatt.studies.bid.bidder import best_plan
+from nightwatt.studies.bid.blocks import UPPER_BOUND
+from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.curves import clear
 from nightwatt.studies.bid.ledger import Ledger
 from nightwatt.studies.bid.merit_order import merit_order_curves
 from nightwatt.studies.bid.nightly import Nightly
-from nightwatt.studies.bid.plan import BidPlan
-from nightwatt.studies.bid.settlement import Settlement, cheapest_dispatch, deliver, settle
+from nightwatt.studies.bid.order import Bidding
+from nightwatt.studies.bid.settings import BidSolver, OfferRules
+from nightwatt.studies.bid.settlement import cheapest_dispatch, deliver
 from nightwatt.studies.bid.terms import Expectation, RealDay, observed
-from nightwatt.studies.night import Night
-from nightwatt.studies.replay import Replay, Round, Score
+from nightwatt.studies.night import Night, plant_role
+from nightwatt.studies.plant_night import plant_tonight
+from nightwatt.studies.replay import BestInHindsight, Replay, Round, Score
+from nightwatt.studies.scoreboard import OWN_POLICY
 
 _ONE_DAY = timedelta(days=1)
+_HINDSIGHT_SOLVER = BidSolver(gap=2e-3, time_limit_seconds=300.0)
 
 
 class Midnight(Settings):
@@ -69,28 +78,72 @@ class BidReplay(Replay):
         expected = tonight.terms.expected or Expectation.of(fan, {})
         real = RealDay.of(plant, expected, tonight.case.offered(fan), actual, night.calendar)
 
-        sales = _sales(policy, tonight, real)
-        imbalance_price = observed(actual, "imbalance_price", real.delivery)
-        cost, midnight_mwh = tonight.terms.imbalance_cost, sales.midnight_mwh
-        final = settle(real.plant, real.fan, sales.sold_mw, cost, imbalance_price, midnight_mwh)
+        sales = _sales(policy, tonight.bidding, real)
+        terms = tonight.terms.model_copy(update={"midnight_mwh": sales.midnight_mwh})
+        final = real.settle(sales.sold_mw, terms, observed(actual, "imbalance_price", real.delivery))
         unmetered_day = real.fan.with_columns(heat_load=np.array(expected.means["heat_load"]))
-        provisional = deliver(real.plant, unmetered_day, sales.sold_mw, midnight_mwh=midnight_mwh).first(
-            real.offered
-        )
+        provisional = deliver(real.plant, unmetered_day, sales.sold_mw, midnight_mwh=sales.midnight_mwh)
         foreseen, reached = (
-            GivenState(day=turn.delivery.end, **dict(end_state(schedule)))
+            GivenState(day=turn.delivery.end, **dict(end_state(schedule.first(real.offered))))
             for schedule in (provisional, final.schedule)
         )
-        return _score(final, sales.plan, Midnight(foreseen=foreseen, real=reached))
+        figures = final.totals()
+        if self.study.look_ahead_days and plant.storage.capacity_mwh:
+            figures["stored_mwh"] = final.schedule.stored_mwh[0, -1] - plant.storage.initial_mwh
+            if policy == OWN_POLICY:
+                figures["heat_value_eur_mwh"] = tonight.bidding.heat_value[-1]
+        score = Score(
+            cost_eur=-float(np.sum(final.profit_eur)),
+            figures=figures,
+            carried=Midnight(foreseen=foreseen, real=reached).model_dump_json(),
+        )
+        return _as_expected(score, tonight.bidding) if policy == OWN_POLICY else score
+
+    def stock_eur(self, figures: pl.DataFrame) -> pl.DataFrame:
+        """One value for all days and policies, so that over the span only the first and last level count."""
+        value = figures.filter(figure="heat_value_eur_mwh")["value"].median()
+        return figures.filter(figure="stored_mwh").select(
+            "policy", "as_of", stock_eur=pl.col("value") * value
+        )
+
+    def with_hindsight(self, span: Days, night: Night, actual: Mapping[str, History]) -> BestInHindsight:
+        study, calendar = self.study, night.calendar.auction
+        days = (calendar.periods(Days.of(day), study.exchange.period_hours(day)) for day in span.dates())
+        periods = Periods(np.unique(np.concatenate([day.edges for day in days])))
+        plant = plant_tonight(study.plant, night, with_reserves=True).standing()
+        plant = starting_from(plant, study.state if study.state and study.state.day == span.first else None)
+        units = tuple(unit.model_copy(update={"midnight_value": 0.0}) for unit in plant.unit)
+
+        def real(role: str) -> Floats:
+            return continued(actual[role], periods).values
+
+        plant, columns = as_columns(
+            plant.model_copy(update={"unit": units}).with_storage(final_mwh=None),
+            periods,
+            night.calendar,
+            lambda name: real(plant_role(name)),
+        )
+        case = BidCase(
+            timezone=calendar.timezone,
+            plant=study.balancing(span.first, night).pricing_unmet_heat(plant),
+            market=OfferRules(bid_days=0),
+            solver=_HINDSIGHT_SOLVER,
+        )
+        best = best_plan(case, Fan.certain(periods, {role: real(role) for role in study.needs()} | columns))
+        return BestInHindsight(best.objective, best.bound)
 
     def assumptions(self) -> list[str]:
-        study = self.study
+        study, intraday = self.study, self.study.settlement.intraday_cost
         unpriced = f"loses {study.imbalance_cost:g} EUR/MWh on the day-ahead price"
         priced = f"is settled at '{study.series.imbalance_price}', and where that is missing {unpriced}"
         imbalance = priced if study.series.imbalance_price else unpriced
         return [
             "Every policy's sales are settled by one rule: the plant meets the real heat load, and keeps as "
             f"close as it can to what was sold. An imbalance {imbalance}.",
+            *[f"A heat error may be traded away intraday, at {intraday} EUR/MWh."] * (intraday is not None),
+            *[UPPER_BOUND] * study.exchange.blocks,
+            *["Heat that a day leaves in the store counts at the span's median value of heat."]
+            * bool(study.look_ahead_days and study.plant.storage.standing_mwh),
             "Cost is fuel, starts and the plant's other running costs, less what power earns. Heat sales "
             "do not count, and the plant's bids move no price.",
             "Each policy carries its own units and store from day to day.",
@@ -104,45 +157,35 @@ class BidReplay(Replay):
 class _Sales(NamedTuple):
     sold_mw: Floats
     midnight_mwh: float | None
-    plan: BidPlan | None = None
 
 
-def _sales(policy: str, tonight: BidAssignment, real: RealDay) -> _Sales:
+def _sales(policy: str, bidding: Bidding, real: RealDay) -> _Sales:
     """What the exchange takes of the policy's bid. Only foresight and the clearing see the real day."""
     price = real.fan.price[0, : real.offered]
-    if policy == "nightwatt":
-        _, order = tonight.bid()
-        return _Sales(clear(order.curves, price), order.plan.midnight_mwh, order.plan)
-    foreseen = (
-        (real.plant, real.fan)
-        if policy == "perfect_foresight"
-        else (tonight.case.plant, Fan.of(tonight.tree).mean())
-    )
-    day = cheapest_dispatch(*foreseen).first(real.offered)
+    if policy == OWN_POLICY:
+        return _Sales(bidding.order.sold_mw(price), bidding.sent.midnight_mwh)
+    plan = cheapest_dispatch(real.plant, real.fan) if policy == "perfect_foresight" else bidding.on_the_mean
+    day = plan.first(real.offered)
     midnight_mwh = float(day.stored_mwh[0, -1]) if real.offered < real.fan.shape[1] else None
     if policy != "marginal_cost":
         return _Sales(day.offer_mw[0], midnight_mwh)
-    limits = tonight.exchange.limits_on(tonight.delivery)
-    curves = merit_order_curves(day, tonight.exchange, limits, tonight.terms.imbalance_cost)
+    curves = merit_order_curves(day, bidding.exchange, bidding.limits, bidding.balancing.imbalance_cost)
     return _Sales(clear(curves, price), midnight_mwh)
 
 
-def _score(settlement: Settlement, plan: BidPlan | None, midnight: Midnight) -> Score:
-    score = Score(
-        cost_eur=-float(np.sum(settlement.profit_eur)),
-        figures=settlement.totals(),
-        carried=midnight.model_dump_json(),
+def _as_expected(score: Score, bidding: Bidding) -> Score:
+    """In cash, which the midnight value is not."""
+    plan, level, costs = bidding.sent, bidding.case.risk.level, bidding.sent.offered_outcomes
+    scenario = plan.day_costs["scenario"].rle_id().to_numpy()
+    cash = Outcomes(
+        costs.cost - plan.offered.handover_eur[scenario] * (not plan.looks_ahead), costs.probability
     )
-    if plan is None:
-        return score
-    level = plan.case.risk.level
-    cash = Outcomes(plan.offered.cash_eur(plan.case.market.imbalance_penalty), plan.outcomes.probability)
     return replace(
         score,
         expected_cost_eur=cash.mean,
         var_eur=cash.var(level),
         confidence_level=level,
-        gap=plan.gap,
+        gap=bidding.best.gap if bidding.rests_on_the_model else None,
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import polars as pl
 
+from nightwatt.arrays import Floats
 from nightwatt.errors import NoPlanError
 from nightwatt.market_calendar import as_timestamps
 from nightwatt.plant.fan import Fan
@@ -17,7 +18,9 @@ from nightwatt.studies.bid.worth import FixedBid
 from nightwatt.studies.figures import risk_figures
 
 
-def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame]:
+def plan_tables(
+    plan: BidPlan, fixed: FixedBid | None, heat_value: Floats, gap: float
+) -> dict[str, pl.DataFrame]:
     schedule, day, risk = plan.offered, plan.offered.fan, plan.case.risk
     figures = risk_figures(plan.offered_outcomes, risk)
     periods = {
@@ -27,20 +30,20 @@ def plan_tables(plan: BidPlan, fixed: FixedBid | None) -> dict[str, pl.DataFrame
         "expected_heat_load_mw": day.probability @ day.heat_load_mw,
         "expected_sale_mw": day.probability @ schedule.offer_mw,
         "mean_scenario_sale_mw": fixed.sold_mw if fixed else None,
+        "heat_value_eur_mwh": heat_value,
     }
-    costs = {"scenario": day.names, "probability": day.probability, "cost_eur": plan.offered_outcomes.cost}
     is_ahead = pl.col("start").dt.epoch("s") > day.start[-1]
     rows = _plant_rows(plan.schedule).with_columns(
         probability=np.repeat(day.probability, plan.schedule.fan.shape[1])
     )
     return {
         "risk_metrics": pl.DataFrame(
-            [figures | {"chosen": True, "confidence_level": risk.level, "gap": plan.gap}]
+            [figures | {"chosen": True, "confidence_level": risk.level, "gap": gap}]
         ),
-        "cost_distributions": pl.DataFrame({"alternative": "plan"} | costs),
+        "cost_distributions": plan.day_costs.with_columns(alternative=pl.lit("plan")),
         "bid_periods": pl.DataFrame(periods),
         "bid_scenarios": rows.filter(~is_ahead),
-        "bid_look_ahead": rows.filter(is_ahead).drop("sold_mw", "imbalance_mw"),
+        "bid_look_ahead": rows.filter(is_ahead).drop("sold_mw", "imbalance_mw", "intraday_mw"),
         "unit_totals": schedule.unit_totals(),
         "bid_schedules": _unit_rows(schedule),
     }
@@ -92,6 +95,7 @@ def account(entry: SettledDay) -> dict[str, object]:
         "is_provisional": entry.is_provisional,
         "has_imbalance_price": entry.has_imbalance_price,
         "cleared_periods": entry.cleared_periods,
+        "blocks_taken": entry.blocks_taken,
         "profit_eur": settlement.profit_eur.sum(),
         **settlement.totals(),
         "terms": entry.terms.model_dump_json(),
@@ -115,6 +119,7 @@ def _plant_rows(schedule: OfferedSchedule) -> pl.DataFrame:
         sold_mw=schedule.offer_mw.ravel(),
         output_mw=schedule.output_mw.ravel(),
         imbalance_mw=schedule.imbalance_mw.ravel(),
+        intraday_mw=schedule.intraday_mw.ravel(),
         dumped_heat_mw=schedule.dumped_mw.ravel(),
         storage_mwh=schedule.stored_mwh.ravel(),
     )

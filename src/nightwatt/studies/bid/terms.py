@@ -14,6 +14,8 @@ from nightwatt.plant.fan import Fan
 from nightwatt.plant.settings import Outage, Plant
 from nightwatt.plant.state import GivenState
 from nightwatt.settings.base import Settings, optional
+from nightwatt.studies.bid.balancing import Balancing
+from nightwatt.studies.bid.settlement import Settlement, settle
 from nightwatt.studies.night import plant_role
 
 
@@ -44,6 +46,13 @@ class BidTerms(Settings):
     given: GivenState | None
     expected: Expectation | None = optional(None)  # if the table `bid_periods` does not say all
     midnight_mwh: float | None = optional(None)  # the level that was planned before the look-ahead
+    has_two_prices: bool = optional(False)
+    intraday_cost: float | None = optional(None)
+    unmet_heat_cost: float | None = optional(None)
+
+    @property
+    def balancing(self) -> Balancing:
+        return Balancing(self.imbalance_cost, self.has_two_prices, self.intraday_cost, self.unmet_heat_cost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +62,7 @@ class RealDay:
     plant: Plant  # a case's
     fan: Fan
     offered: int  # of the periods
+    expected_heat_mw: Floats | None = None
 
     @classmethod
     def of(
@@ -69,11 +79,24 @@ class RealDay:
             np.copyto(own[:offered], measured, where=np.isfinite(measured))
         plant, columns = as_columns(plant, periods, calendar, lambda name: values[plant_role(name)])
         loads = {role: values[role] for role in ("power_price", "heat_load")}
-        return cls(plant, Fan.certain(periods, loads | columns), offered)
+        return cls(
+            plant, Fan.certain(periods, loads | columns), offered, np.array(expected.means["heat_load"])
+        )
 
     @property
     def delivery(self) -> Periods:
         return self.fan.during(slice(self.offered)).periods
+
+    def settle(self, sold_mw: Floats, terms: BidTerms, imbalance_price: Floats) -> Settlement:
+        return settle(
+            self.plant,
+            self.fan,
+            sold_mw,
+            terms.balancing,
+            imbalance_price,
+            terms.midnight_mwh,
+            self.expected_heat_mw,
+        )
 
 
 def observed(series: Mapping[str, History], role: str, periods: Periods) -> Floats:
@@ -85,7 +108,7 @@ def observed(series: Mapping[str, History], role: str, periods: Periods) -> Floa
 def with_outages(
     plant: Plant, told: Iterable[Iterable[Outage]], periods: Periods, calendar: MarketCalendar
 ) -> Plant:
-    """Those that touch the periods, from lists that were `told` in this order.
+    """Those that touch the periods, from lists that were `told` in this order; and likewise its reserves.
 
     A later list replaces only an outage of the same unit and start, so a past one may leave the settings.
     """
@@ -98,4 +121,6 @@ def with_outages(
     touching = sorted(
         (own for own in known if own[1] < end and own[2] > first), key=lambda own: (own[1], own[0].unit)
     )
-    return plant.model_copy(update={"outage": tuple(outage for outage, _, _ in touching)})
+    spans = ((each, *each.span(calendar)) for each in plant.reserve)
+    reserves = tuple(each for each, start, until in spans if start < end and until > first)
+    return plant.model_copy(update={"outage": tuple(each for each, _, _ in touching), "reserve": reserves})

@@ -11,6 +11,7 @@ from nightwatt.plant.fan import Fan
 from nightwatt.risk import Outcomes, Risk
 from nightwatt.studies.bid.bidder import best_plan
 from nightwatt.studies.bid.case import BidCase
+from nightwatt.studies.bid.order import Bidding
 from nightwatt.studies.bid.plan import BidPlan
 from nightwatt.studies.bid.settings import BidSolver, OfferRules
 from nightwatt.studies.bid.settlement import deliver
@@ -39,26 +40,25 @@ def perfect_foresight(plan: BidPlan) -> Outcomes:
     return Outcomes(np.minimum(costs, plan.schedule.cost_eur(None)), fan.probability)
 
 
-def mean_scenario_bid(case: BidCase, fan: Fan, imbalance_cost: float) -> FixedBid | None:
-    """None if the mean scenario has no plan, as when its load is below a unit's minimum, or if that plan's
-    firm units cannot meet some scenario's load.
+def mean_scenario_bid(bidding: Bidding) -> FixedBid | None:
+    """None if, with the firm units of the mean scenario's plan, some scenario has no plan.
 
     Fixed quantities may not fit a scenario's heat load. If the case allows no imbalance, each scenario is
-    therefore settled as a real day is, with the least imbalance, at `imbalance_cost`.
+    therefore settled as a real day is.
     """
-    try:
-        on_the_mean = knowing(case, fan.mean()).offered
-    except NoPlanError:
-        return None
+    case, fan, penalty = bidding.case, bidding.fan, bidding.case.market.imbalance_penalty
+    on_the_mean = bidding.on_the_mean.first(bidding.day.shape[1])
     [sold_mw], firm = on_the_mean.offer_mw, on_the_mean.commitment(lambda unit: unit.firm)
-    if (penalty := case.market.imbalance_penalty) is None:
-        schedules = [deliver(case.plant, scenario, sold_mw, held=firm) for scenario in fan.each()]
-        penalty = imbalance_cost
-    else:
-        schedules = [deliver(case.plant, scenario, sold_mw, penalty, firm) for scenario in fan.each()]
+    schedules = [
+        bidding.delivered(scenario, sold_mw, firm)
+        if penalty is None
+        else deliver(case.plant, scenario, sold_mw, penalty, firm)
+        for scenario in fan.each()
+    ]
     if not all(schedule.balances_heat for schedule in schedules):
         return None
-    costs = np.concatenate([schedule.cost_eur(penalty) for schedule in schedules])
+    cost = bidding.balancing.imbalance_cost if penalty is None else penalty
+    costs = np.concatenate([schedule.cost_eur(cost) for schedule in schedules])
     imbalance_mwh = [np.abs(schedule.imbalance_mw[0]) @ fan.hours for schedule in schedules]
     return FixedBid(sold_mw, Outcomes(costs, fan.probability), float(fan.probability @ imbalance_mwh))
 
