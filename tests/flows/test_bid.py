@@ -1,5 +1,6 @@
 import json
 from datetime import date, timedelta
+from math import inf
 
 import pytest
 import tomli_w
@@ -40,6 +41,8 @@ ENGINE = {
 BOILER = {"name": "boiler", "kind": "boiler", "heat_max_mw": 5, "efficiency": 0.9, "fuel_price": 55}
 # Every start loses money, so it runs only while it is held on.
 HELD = ENGINE | {"fuel_price": 900, "min_up_hours": 51, "initially_on": True, "hours_in_state": 0}
+HOURS = {"period_minutes": 60}
+MEMBER = {"nord_pool": {"portfolio": "P", "area": "DK1", "product": "NOR_QH_DA_1"}}
 DAYS = [AS_OF + timedelta(days) for days in range(6)]
 
 
@@ -48,7 +51,7 @@ def bid(name="plant", **more):
         "kind": "bid",
         "series": {"power_price": "power", "heat_load": "heat"},
         "scenarios": {"count": 4},
-        "exchange": {"period_minutes": 60},
+        "exchange": HOURS | {"shape": "steps"},
         "storage": {"capacity_mwh": 2, "initial_mwh": 1},
         "storage_sizes": {"capacities_mwh": []},
         "solver": {"time_limit_seconds": 600},
@@ -64,7 +67,11 @@ def nights(tmp_path_factory, prefect_server):
     studies = (
         bid(series=series, storage_sizes={"capacities_mwh": [0, 4]})
         + bid("held", unit=[HELD, BOILER], storage={"heat_dump": True})
-        + bid("cold", unit=[BOILER | {"heat_max_mw": 0.1}])
+        + bid("cold", unit=[BOILER | {"heat_max_mw": 0.1}], settlement={"unmet_heat_cost": inf})
+        + bid("short", unit=[BOILER | {"heat_max_mw": 0.1}], exchange=HOURS)
+        + bid(
+            "blocks", unit=[ENGINE | {"start_cost": 15}, BOILER], exchange=HOURS | {"blocks": True} | MEMBER
+        )
     )
     site = Project.write(tmp_path_factory.mktemp("bids"), SERIES + IMBALANCE + studies)
     (site.inbox / "imbalance.csv").write_text((site.inbox / POWER).read_text())
@@ -186,6 +193,7 @@ def test_a_backtest_bids_and_settles_as_the_nights_did(nights, tmp_path):
     assert own["expected_cost_eur"].to_list() == pytest.approx(nights.value(expected))
     settled = "SELECT -profit_eur FROM latest_settlements WHERE name = 'plant' AND NOT is_provisional"
     assert own["cost_eur"][0] == pytest.approx(nights.value(settled))
+    assert scores["stock_eur"].count() == 0
     assert set(scores["policy"]) == {"nightwatt", "mean_scenario", "marginal_cost", "perfect_foresight"}
 
 
@@ -195,7 +203,37 @@ def test_a_minimum_time_runs_on_across_two_midnights(nights):
     assert sorted(nights.rows(on)) == [(0,), (1,), (2,)]
 
 
-def test_unmet_heat_is_named_and_nothing_is_bid(nights):
+def test_by_default_unmet_heat_has_a_price_and_an_alert_and_the_order_is_written(nights):
+    message = nights.value("SELECT message FROM alerts WHERE alert = 'heat-unmet-likely' AND run_id = 1")
+    assert f"from {DAYS[1]}T" in message
+    assert "'boiler' is at its maximum of 0.1 MW" in message
+    assert len(nights.orders("short", DAYS[1])) == 24
+    unmet_mwh = sum(observed(nights, SITE, 2, DAYS[1])) / 1000 - 2.4
+    cost = "SELECT unmet_heat_cost_eur FROM latest_settlements WHERE name = 'short' AND NOT is_provisional"
+    assert nights.value(cost) == pytest.approx(1000 * unmet_mwh, rel=0.05)
+
+
+def test_the_blocks_that_are_in_the_money_in_the_order_s_file_are_settled_as_sold(nights):
+    prices, best = observed(nights, POWER, 1, DAYS[1]), {}
+    for block in json.loads((nights.home / f"orders/blocks-{DAYS[1]}.blocks.json").read_text())["blocks"]:
+        sales = {(int(each["contractId"][-2:]) - 1) // 4: -each["volume"] for each in block["periods"]}
+        gain = sum(mw * (prices[hour] - block["price"]) for hour, mw in sales.items())
+        if gain > best.get(group := block["exclusiveGroup"] or block["name"], (0,))[0]:
+            best[group] = gain, sales
+    sold = [sum(sales.get(hour, 0) for _, sales in best.values()) for hour in range(24)]
+    where = f"name = 'blocks' AND delivery_day = '{DAYS[1]}'"
+    assert any(sold)
+    assert (
+        nights.value(f"SELECT list(sold_mw ORDER BY start) FROM latest_settled_periods WHERE {where}") == sold
+    )
+    assert nights.value(f"SELECT blocks_taken FROM latest_settlements WHERE {where}") == len(best)
+    assert f"Blocks taken: {len(best)}. Each block in the money counts as taken. That is an upper bound" in (
+        nights.value("SELECT summary FROM latest_study_runs WHERE name = 'blocks'")
+    )
+    assert "Block orders" in (nights.home / "report.html").read_text()
+
+
+def test_without_a_price_unmet_heat_is_named_and_nothing_is_bid(nights):
     [(status, message)] = nights.rows("SELECT status, message FROM study_runs WHERE name = 'cold' LIMIT 1")
     assert status == "infeasible"
     assert f"{DAYS[1]}T" in message
@@ -308,7 +346,9 @@ def test_hours_and_quarter_hours_are_bid_and_settled_when_the_clock_changes(proj
 
 
 def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project):
-    site = project(SERIES + bid(storage={"heat_dump": True}, scenarios={"count": 10}, exchange={}))
+    site = project(
+        SERIES + bid(storage={"heat_dump": True}, scenarios={"count": 10}, exchange={"shape": "steps"})
+    )
     with out_of_time():
         site.run()
     [(status, gap, summary)] = site.rows("SELECT status, gap, summary FROM latest_study_runs")
@@ -330,6 +370,12 @@ def test_at_the_time_limit_the_best_plan_is_stored_with_its_gap(project):
         ({"state": {"storage_mwh": 1}}, "state.day: is missing"),
         ({"market": {"imbalance_penalty": 0}}, "imbalance_penalty of 0"),
         ({"unit": [ENGINE | {"midnight_value": 5}]}, "midnight_value (5) is above start_cost (0)"),
+        ({"exchange": {"shape": "ramps", "blocks": True}}, "exchange.blocks goes with break_even curves"),
+        (
+            {"reserve": [{"unit": "engine", "start": AS_OF, "up_mw": 1}]},
+            "holds 1 MW of power, and 'engine' has 0.8",
+        ),
+        ({"reserve": [{"unit": "engine", "start": AS_OF}]}, "give up_mw or down_mw"),
         ({"every": "week"}, "every: should be 'day'"),
     ],
 )

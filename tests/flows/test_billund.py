@@ -11,6 +11,7 @@ from nightwatt.project.settings import load_project
 from nightwatt.studies.case_file import load_case
 from tests.projects import Project
 from tests.shared_files import ROOT, data_inbox, shared
+from tests.studies.bid.exchange_rules import sold_at
 
 CONFIG = ROOT / "examples/billund/nightwatt.toml"
 
@@ -43,6 +44,9 @@ def test_a_winter_night_bids_within_the_connection_and_values_the_three_candidat
     assert -2.1 < min(bought_mw) <= max(bought_mw) <= 33
     body = json.loads((tmp_path / "orders/billund_bid-2026-01-15.curves.json").read_text())
     assert (body["areaCode"], body["curves"][-1]["contractId"]) == ("DK1", "NOR_QH_DA_1-20260115-96")
+    # Gas heat is cheaper than the pump's from about 250 EUR/MWh, and the tank has room for all at the floor.
+    assert all(sold_at(points, 450) >= 0 for points in orders.values())
+    assert {float(points[0][1]) for points in orders.values()} == {33}
     ahead = "SELECT min(start)::VARCHAR, sum(probability * hours) FROM bid_look_ahead"
     assert site.rows(ahead) == [("2026-01-16 00:00:00+01", pytest.approx(72))]
 

@@ -8,6 +8,9 @@ import pytest
 import tomli_w
 
 from nightwatt.flows.backtest import backtest
+from nightwatt.report.page import outline
+from nightwatt.tasks.review import review_run
+from nightwatt.warehouse.store import published
 from tests.projects import AS_OF, GAS, POWER, SITE, Project
 from tests.trees import node, scenario_csv, tree_of
 
@@ -54,6 +57,7 @@ PLANT = {
     },
     "outage": [{"unit": "pump", "start": datetime(2026, 3, 12, 6), "end": datetime(2026, 3, 12, 9)}],
     "outages_file": "outages.csv",
+    "reserve": [{"unit": "engine", "start": datetime(2026, 3, 13, 22), "end": DAYS[3], "up_mw": 0.3}],
 }
 NAMES = {"power_price": "power", "heat_load": "heat"}
 BID = {
@@ -133,6 +137,30 @@ def test_an_exported_study_solves_to_the_stored_objective(nights, nightwatt, tmp
 def test_no_order_passes_the_connection(nights):
     for day in DAYS[1:4]:
         assert max(mw for points in nights.orders("bid", day).values() for _, mw in points) <= 0.4
+
+
+def test_a_reserve_is_held_back_and_one_in_an_outage_is_named(nights):
+    most_mw = [
+        -min(mw for points in nights.orders("bid", day).values() for _, mw in points) for day in DAYS[1:4]
+    ]
+    assert list(map(float, most_mw)) == [0.8, 0, 0.5]
+    assert "has an outage from" in nights.value(
+        "SELECT DISTINCT message FROM alerts WHERE alert = 'reserve-in-outage'"
+    )
+
+
+def test_the_value_of_heat_is_stored_and_is_at_most_the_boiler_s_cost(nights):
+    values = nights.value("SELECT list(heat_value_eur_mwh) FROM bid_periods")
+    assert max(values) <= 50 / 0.9 + 1e-6
+    assert len(set(values)) > 1
+
+
+def test_every_part_of_the_report_is_drawn(nights):
+    with published(nights.home) as store:
+        blocks = [block for card in outline(review_run.fn(store, 3)).cards for block in card.blocks]
+    assert not [block for block in blocks if getattr(block, "is_fault", False)]
+    titles = {getattr(block, "title", None) for block in blocks}
+    assert {"The value of heat", "Each unit", "Each candidate alone, at full size"} <= titles
 
 
 def test_outages_of_the_settings_and_of_the_file_stop_their_units(nights):
@@ -225,8 +253,17 @@ def test_the_hedge_trades_whole_lots_and_lowers_the_risk(nights):
 
 def test_a_backtest_bids_and_settles_as_the_nights_did(nights, tmp_path):
     config = nights.home / "nightwatt.toml"
-    scores = backtest(config, "bid", DAYS[1], DAYS[2], nights.inbox, tmp_path, workers=1).scores
-    own = scores.filter(policy="nightwatt")
+    result = backtest(config, "bid", DAYS[1], DAYS[2], nights.inbox, tmp_path, workers=1)
+    own = result.scores.filter(policy="nightwatt")
+    level = json.loads(own["carried"][-1])["real"]["storage_mwh"]
+    value = nights.value(
+        "SELECT avg(heat_value_eur_mwh) FROM bid_periods WHERE hour(start) = 23 AND run_id < 3"
+    )
+    assert own["stock_eur"].sum() == pytest.approx((level - 4) * value)
+    assert result.standings[0].mean_cost_eur == pytest.approx(
+        (own["cost_eur"].sum() - (level - 4) * value) / 2
+    )
+    assert result.hindsight.bound_eur <= result.hindsight.cost_eur < 2 * result.standings[0].mean_cost_eur
     expected = nights.value("SELECT list(-expected_profit_eur ORDER BY delivery_day) FROM bid_metrics")
     assert own["expected_cost_eur"].to_list() == pytest.approx(expected[:2])
     settled = "SELECT -profit_eur FROM latest_settlements WHERE NOT is_provisional"
@@ -326,13 +363,13 @@ def test_a_mistyped_plant_bids_with_an_alert_beside_its_order(project):
         ({}, BID | {"plant": "work"}, "study.own: plant: no plant is named 'work'"),
         ({}, BID | {"storage": {"capacity_mwh": 1}}, "its equipment belongs under [plant.works]"),
         ({}, HEDGE | {"series": NAMES}, "futures.horizon.gas settles against series.gas_price"),
-        ({"unit": [BOILER], "outage": []}, INVEST, "it has no candidate"),
+        ({"unit": [BOILER], "outage": [], "reserve": []}, INVEST, "it has no candidate"),
         (
-            {"unit": [PUMP, BOILER | {"fuel_price": "stra"}]},
+            {"unit": [ENGINE, PUMP, BOILER | {"fuel_price": "stra"}]},
             BID,
             "unit.boiler.fuel_price: no series is named 'stra'",
         ),
-        ({"unit": [PUMP, BOILER | {"fuel_price": "air"}]}, BID, "series 'air' is a temperature"),
+        ({"unit": [ENGINE, PUMP, BOILER | {"fuel_price": "air"}]}, BID, "series 'air' is a temperature"),
         ({"unit": [BOILER]}, BID, "outage[1].unit: no unit is named 'pump'"),
         ({"currency": "EUR"}, BID, "exchange_rate is for money in another currency"),
         ({"exchange_rate": 0.134}, BID, "it is the DKK that one EUR buys"),

@@ -64,9 +64,8 @@ class PowerCosts:
     def delivering(self, period: int, scenarios: Ints) -> tuple[Floats, Floats, Floats]:
         """The sales that are a corner in one of the scenarios, one for each lot. Then, by scenario and sale,
         the nearest output that the plant can make, and its least cost."""
-        corners, eur, fits = (
-            own[:, scenarios, period] for own in (self.output_mw, self.eur_per_hour, self.fits)
-        )
+        rows = np.s_[:, scenarios, period]
+        corners, eur, fits = self.output_mw[rows], self.eur_per_hour[rows], self.fits[rows]
         every = np.sort(corners[fits].ravel())
         sale_mw = every[np.unique(np.floor(every / LOT_MW + 1e-6), return_index=True)[1]]
         made_mw = sale_mw.clip(corners[..., :1], corners[..., -1:])

@@ -42,11 +42,11 @@ class Balancing:
         if self.intraday_cost is None or expected_heat_mw is None:
             return None
         error_mw = np.abs(day.heat_load_mw - expected_heat_mw[: day.shape[1]])
-        regions = [(unit, region_of(unit, day)) for unit in plant.unit]
-        ratios = [
-            region.can_run * (unit.power_to_heat_ratio or np.abs(region.power_per_heat))  # type: ignore[arg-type]
-            for unit, region in regions
-        ]
+        ratios = []
+        for unit in plant.unit:
+            region = region_of(unit, day)
+            ratio = unit.power_to_heat_ratio if region.power_per_heat is None else region.power_per_heat
+            ratios.append(region.can_run * np.abs(np.asarray(ratio)))
         return Intraday(self.intraday_cost, error_mw * np.max(ratios, axis=0))
 
     def pricing_unmet_heat(self, plant: Plant) -> Plant:

@@ -44,8 +44,9 @@ class Basis:
     @classmethod
     def of(cls, plan: Schedule, plant: Plant, fan: Fan, heat_value: Floats) -> Self:
         """`plan` has the fan's scenarios, or one for them all."""
-        arrays = (np.broadcast_to(own, fan.shape) for own in (plan.charge_mw, plan.stored_mwh))
-        return cls(plant, fan, np.broadcast_to(plan.on > 0, (len(plan.on), *fan.shape)), *arrays, heat_value)
+        charge_mw, stored_mwh = (np.broadcast_to(own, fan.shape) for own in (plan.charge_mw, plan.stored_mwh))
+        on = np.broadcast_to(plan.on > 0, (len(plan.on), *fan.shape))
+        return cls(plant, fan, on, charge_mw, stored_mwh, heat_value)
 
     @property
     def is_slow(self) -> Bools:

@@ -50,7 +50,7 @@ class BidPlan:
     def day_costs(self) -> pl.DataFrame:
         """Rows of `cost_distributions`. A scenario with an imbalance meets each past day's spreads."""
         day, penalty = self.offered, self.case.market.imbalance_penalty or 0.0
-        rows = []
+        rows: list[tuple[str, str | None, float, float]] = []
         for name, probability, cost, surplus_mwh in zip(
             day.fan.names,
             day.fan.probability,

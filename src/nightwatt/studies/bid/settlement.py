@@ -63,8 +63,8 @@ class Settlement:
     def intraday_eur(self) -> Floats:
         """Received for what is sold after the auction, or paid for what is bought."""
         day = self.schedule
-        received: Floats = day.fan.hours * day.fan.price * day.intraday_mw - day.intraday_cost_eur
-        return received[0]
+        received: Floats = (day.fan.hours * day.fan.price * day.intraday_mw - day.intraday_cost_eur)[0]
+        return received
 
     @property
     def profit_eur(self) -> Floats:
