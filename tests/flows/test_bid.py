@@ -70,7 +70,9 @@ def nights(tmp_path_factory, prefect_server):
         + bid("cold", unit=[BOILER | {"heat_max_mw": 0.1}], settlement={"unmet_heat_cost": inf})
         + bid("short", unit=[BOILER | {"heat_max_mw": 0.1}], exchange=HOURS)
         + bid(
-            "blocks", unit=[ENGINE | {"start_cost": 15}, BOILER], exchange=HOURS | {"blocks": True} | MEMBER
+            "blocks",
+            unit=[ENGINE | {"start_cost": 15, "fuel_price": 47}, BOILER],
+            exchange=HOURS | {"blocks": True} | MEMBER,
         )
     )
     site = Project.write(tmp_path_factory.mktemp("bids"), SERIES + IMBALANCE + studies)

@@ -8,7 +8,7 @@ import pytest
 import tomli_w
 
 from nightwatt.flows.backtest import backtest
-from nightwatt.report.page import outline
+from nightwatt.report.page.outline import outline
 from nightwatt.tasks.review import review_run
 from nightwatt.warehouse.store import published
 from tests.projects import AS_OF, GAS, POWER, SITE, Project
@@ -157,7 +157,7 @@ def test_the_value_of_heat_is_stored_and_is_at_most_the_boiler_s_cost(nights):
 
 def test_every_part_of_the_report_is_drawn(nights):
     with published(nights.home) as store:
-        blocks = [block for card in outline(review_run.fn(store, 3)).cards for block in card.blocks]
+        blocks = [block for card in outline(review_run(store, 3)).cards for block in card.blocks]
     assert not [block for block in blocks if getattr(block, "is_fault", False)]
     titles = {getattr(block, "title", None) for block in blocks}
     assert {"The value of heat", "Each unit", "Each candidate alone, at full size"} <= titles
@@ -334,8 +334,8 @@ def test_the_meters_outrank_the_plan_and_are_carried_on_under_what_is_sold(proje
     site.run(DAYS[1])
     source = site.value("SELECT opening FROM latest_bid_metrics")
     assert source == "the meters' reading of 2026-03-12 11:00, carried on under what is sold"
-    sold_mw = site.value("SELECT sold_mw FROM latest_settled_periods WHERE hour(start) = 23")
-    assert opening()[1] == (sold_mw > 0)
+    _, is_on, hours = opening()
+    assert not is_on or hours <= 13  # since the meter saw it off
 
     read_meters(site, datetime(2026, 3, 13, 6), 12, [0])
     site.run(DAYS[2])

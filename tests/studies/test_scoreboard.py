@@ -24,6 +24,7 @@ def test_the_standings_of_three_rounds():
             "policy": ["nightwatt", "other"] * 3,
             "cost_eur": [10.0, 11, 20, 25, 30, 30],
             "expected_cost_eur": [12.0, None] * 3,
+            "stock_eur": [None, 4.0, None, -4, None, 0],
             "var_eur": [20.0, None] * 3,
             "confidence_level": [0.95, None] * 3,
         }
@@ -36,6 +37,8 @@ def test_the_standings_of_three_rounds():
 @pytest.mark.parametrize(("own", "share"), [([9.0, 9.0], 0.5), ([4.0, 14.0], None)])
 def test_a_share_of_the_distance_is_given_only_where_chance_does_not_blur_it(own, share):
     costs = {"nightwatt": own, "mean_scenario": [10.0, 10.0], "perfect_foresight": [8.0, 8.0]}
-    unknown = dict.fromkeys(["expected_cost_eur", "var_eur", "confidence_level"], pl.lit(None, pl.Float64))
+    unknown = dict.fromkeys(
+        ["stock_eur", "expected_cost_eur", "var_eur", "confidence_level"], pl.lit(None, pl.Float64)
+    )
     scores = pl.DataFrame(costs).unpivot(variable_name="policy", value_name="cost_eur")
     assert distance_closed(standings(scores.with_columns(**unknown))) == share

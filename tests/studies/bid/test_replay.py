@@ -66,12 +66,12 @@ def hourly_costs(scores):
 
 @pytest.mark.parametrize(
     ("price", "nightwatt", "mean_scenario", "marginal_cost"),
-    [(60, -100, -100, -100), (10, 200, 400, 200), (32, 200, 180, 180)],
+    [(60, -100, -100, -100), (10, 200, 400, 200), (32, 180, 180, 180)],
 )
 def test_each_policy_pays_for_what_its_bid_sells_at_the_real_price(
     price, nightwatt, mean_scenario, marginal_cost
 ):
-    # The boiler costs 200 EUR an hour, and the engine 500 less its sales. The plan's step is midway, at 40.
+    # The boiler costs 200 EUR an hour, and the engine 500 less its sales. So it breaks even at 30.
     assert hourly_costs(play(([20, 60], {"power_price": price}))) == {
         "nightwatt": [nightwatt],
         "mean_scenario": [mean_scenario],
