@@ -51,6 +51,9 @@ def _bid(result: StandingResult) -> Iterator[str]:
         f"Send the {count(len(periods), 'curve')} in "
         f"{order_path(result.name, metrics['delivery_day'], 'csv')} before the noon auction{own_clock}."
     )
+    if blocks := result.rows("bid_blocks")["block"].n_unique():
+        path = order_path(result.name, metrics["delivery_day"], "blocks.csv")
+        yield f"Send the {count(blocks, 'block')} in {path} with them."
     yield f"Expect a net {'purchase' if sale_mwh < 0 else 'sale'} of {amount(abs(sale_mwh), 'MWh')}."
 
 

@@ -11,6 +11,7 @@ from nightwatt.studies.scoreboard import OWN_POLICY
 
 def extra_cost(tables: ByName, name: str) -> Chart | None:
     scores = tables.rows("backtest_scores", name).sort("policy", "as_of")
+    scores = scores.with_columns(pl.col("cost_eur") - pl.col("stock_eur").fill_null(0))
     own = scores.filter(policy=OWN_POLICY).select("as_of", own_eur="cost_eur")
     others = scores.filter(pl.col("policy") != OWN_POLICY).join(own, on="as_of", maintain_order="left")
     traces = [

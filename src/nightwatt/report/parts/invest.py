@@ -10,17 +10,18 @@ _HEDGES = {"investment": "units", "power_futures": "power", "gas_futures": "gas"
 
 def candidates(result: StandingResult) -> TableBlock | None:
     rows = result.rows("investments").to_dicts()
+    has_seeds = result.rows("unit_totals").is_empty()  # on a plant, it is solved once
     cells = [
         [
             row["unit"],
             "stands already" if row["already_built"] else "build" if row["built"] else "do not build",
             size_of(row),
             number(row["cost_eur"]),
-            percent(row["seeds_built_share"]),
+            *[percent(row["seeds_built_share"])] * has_seeds,
         ]
         for row in rows
     ]
-    heads = ["unit", "plan", "capacity", "cost within the horizon, EUR", "seeds that build it"]
+    heads = ["unit", "plan", "capacity", "cost within the horizon, EUR", *["seeds that build it"] * has_seeds]
     new = [index for index, row in enumerate(rows) if row["built"] and not row["already_built"]]
     return TableBlock("Candidates", heads, cells, text_columns=2, marked=new) if rows else None
 

@@ -7,6 +7,12 @@ from nightwatt.report.drawing import AMBER, BLUE, GREY, INK, axis, bars, close_e
 from nightwatt.report.formats import amount, level, number, percent, weight, words
 from nightwatt.report.results import StandingResult
 
+_SHARES = {
+    "power_hedged_share": "power hedged",
+    "gas_hedged_share": "gas hedged",
+    "own_power_share": "own power",
+    "efficiency_share": "efficiency",
+}
 _ALTERNATIVES = {
     "plan": "this plan",
     "unrounded": "this plan, not in lots",
@@ -112,7 +118,9 @@ def alternatives(result: StandingResult) -> TableBlock | None:
     rows = result.rows("comparisons").filter("chosen").to_dicts()
     rows.sort(key=lambda row: (row["alternative"] != "plan", row["cvar_eur"]))
     costs = ("expected_cost_eur", "var_eur", "cvar_eur")
-    shares = ("power_hedged_share", "gas_hedged_share", "own_power_share", "efficiency_share")
+    shares = {
+        column: head for column, head in _SHARES.items() if any(row[column] is not None for row in rows)
+    }
     cells = [
         [
             _ALTERNATIVES.get(row["alternative"], words(row["alternative"])),
@@ -123,5 +131,5 @@ def alternatives(result: StandingResult) -> TableBlock | None:
         for row in rows
     ]
     heads = ["with", "expected cost, EUR", "VaR, EUR", "CVaR, EUR"]
-    heads += ["power hedged", "gas hedged", "own power", "efficiency", "CO₂, t"]
+    heads += [*shares.values(), "CO₂, t"]
     return TableBlock("What else the site could do", heads, cells, marked=[0]) if rows else None
