@@ -52,7 +52,7 @@ def plants(example: Nightly) -> dict[str, BidCase]:
         return BidCase(unit=units, storage=storage, solver=BidSolver(gap=2e-3))
 
     free = ENGINE, ENGINE.model_copy(update={"name": "second", "fuel_per_power": 2.45})
-    slow = [each.model_copy(update={"start_cost": 500, "min_up_hours": 2}) for each in free]
+    slow = [each.model_copy(update={"start_cost": 500.0, "min_up_hours": 2.0}) for each in free]
     return {
         "the example's firm extraction unit, 60 MWh store": case(example.plant.unit, 60),
         "the same, 1,200 MWh store": case(example.plant.unit, 1200),
