@@ -11,9 +11,11 @@ from benchmarks.papers.tables import Figures, Table, below, findings, spread, st
 from nightwatt.market_calendar import Days
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
+from nightwatt.studies.bid.balancing import Balancing
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.nightly import Nightly
+from nightwatt.studies.bid.order import Bidding
 from nightwatt.studies.bid.worth import mean_scenario_bid, with_other_stores
 from nightwatt.studies.night import Night
 
@@ -58,7 +60,8 @@ def _day(study: Nightly, night: Night) -> dict[str, Figures]:
     case = BidCase(timezone=night.calendar.timezone, plant=study.plant)
     tree = _crossed(night)
     plan = solve(case, tree)
-    fixed = mean_scenario_bid(case, plan.schedule.fan, study.imbalance_cost)
+    limits, balancing = study.exchange.limits_on(night.as_of), Balancing(study.imbalance_cost)
+    fixed = mean_scenario_bid(Bidding(case.plant, case, tree, study.exchange, limits, balancing))
     stores = with_other_stores(plan, STORES_MWH, case.solver)
     return {
         "bid": {

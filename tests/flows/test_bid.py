@@ -7,6 +7,9 @@ import tomli_w
 
 from nightwatt import sql
 from nightwatt.flows.backtest import backtest
+from nightwatt.report import as_html
+from nightwatt.tasks.review import review_run
+from nightwatt.warehouse.store import published
 from tests.deadlines import out_of_time
 from tests.flows.plain_bid import best_profit
 from tests.projects import AS_OF, POWER, SITE, Project
@@ -216,14 +219,15 @@ def test_by_default_unmet_heat_has_a_price_and_an_alert_and_the_order_is_written
 
 
 def test_the_blocks_that_are_in_the_money_in_the_order_s_file_are_settled_as_sold(nights):
-    prices, best = observed(nights, POWER, 1, DAYS[1]), {}
-    for block in json.loads((nights.home / f"orders/blocks-{DAYS[1]}.blocks.json").read_text())["blocks"]:
+    prices, best = observed(nights, POWER, 1, DAYS[2]), {}
+    blocks = json.loads((nights.home / f"orders/blocks-{DAYS[2]}.blocks.json").read_text())["blocks"]
+    for block in blocks:
         sales = {(int(each["contractId"][-2:]) - 1) // 4: -each["volume"] for each in block["periods"]}
         gain = sum(mw * (prices[hour] - block["price"]) for hour, mw in sales.items())
         if gain > best.get(group := block["exclusiveGroup"] or block["name"], (0,))[0]:
             best[group] = gain, sales
     sold = [sum(sales.get(hour, 0) for _, sales in best.values()) for hour in range(24)]
-    where = f"name = 'blocks' AND delivery_day = '{DAYS[1]}'"
+    where = f"name = 'blocks' AND delivery_day = '{DAYS[2]}'"
     assert any(sold)
     assert (
         nights.value(f"SELECT list(sold_mw ORDER BY start) FROM latest_settled_periods WHERE {where}") == sold
@@ -232,7 +236,12 @@ def test_the_blocks_that_are_in_the_money_in_the_order_s_file_are_settled_as_sol
     assert f"Blocks taken: {len(best)}. Each block in the money counts as taken. That is an upper bound" in (
         nights.value("SELECT summary FROM latest_study_runs WHERE name = 'blocks'")
     )
-    assert "Block orders" in (nights.home / "report.html").read_text()
+    stored = "SELECT count(DISTINCT block) FROM bid_blocks WHERE name = 'blocks' AND run_id = 2"
+    assert nights.value(stored) == len(blocks)
+    with published(nights.home) as store:
+        page = as_html(review_run(store, 2))
+    assert "Block orders" in page
+    assert f"blocks-{DAYS[2]}.blocks.csv" in page
 
 
 def test_without_a_price_unmet_heat_is_named_and_nothing_is_bid(nights):

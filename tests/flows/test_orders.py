@@ -25,7 +25,8 @@ ROLES = {"power_price": "power", "heat_load": "heat", "cleared_volume": "cleared
 FILES = [f"plant-{DAYS[1]}.csv", f"plant-{DAYS[1]}.curves.json"]
 WITHDRAWN = [f"{name}.withdrawn" for name in FILES]
 CURRENT = "SELECT name, run_id FROM latest_study_runs WHERE is_current"
-DEAR, COLD = [ENGINE | {"fuel_price": 900}, BOILER], [BOILER | {"heat_max_mw": 0.01}]
+DEAR = [ENGINE | {"fuel_price": 900}, BOILER]
+COLD = {"unit": [BOILER | {"heat_max_mw": 0.01}], "settlement": {"unmet_heat_cost": float("inf")}}
 
 
 class KilledError(BaseException):
@@ -91,7 +92,7 @@ def test_the_json_holds_the_curves_of_the_csv(first_night):
 def test_after_its_gate_an_order_stands_and_the_day_is_settled_on_it(site, clock):
     clock(12, 0)
     before = files(site)
-    for run_id, study in enumerate([settings(unit=DEAR), settings(unit=COLD), settings("renamed")], start=2):
+    for run_id, study in enumerate([settings(unit=DEAR), settings(**COLD), settings("renamed")], start=2):
         site.configure(study)
         review = site.run(DAYS[0])
         assert site.rows(f"SELECT is_what_if FROM study_runs WHERE run_id = {run_id}") == [(True,)]
@@ -129,7 +130,7 @@ def test_before_its_gate_a_renamed_study_s_order_is_withdrawn(site, clock):
     assert site.rows(CURRENT) == [(ODD_NAME, 2)]
     assert "plant: The order of run 1" in lines[lines.index("Withdrawn:") + 1]
 
-    site.configure(settings(ODD_NAME, unit=COLD))
+    site.configure(settings(ODD_NAME, **COLD))
     assert site.run(DAYS[0]).without_plan
     assert all(name.endswith(".withdrawn") for name in files(site))
 
@@ -183,7 +184,7 @@ def test_a_bid_is_published_before_a_slower_study_begins(site, monkeypatch):
         return hand_out(own, name, pool)
 
     monkeypatch.setattr(deciding.Deciding, "_hand_out", watched)
-    site.configure(SERIES + CLEARED + hedge() + bid(series=ROLES) + bid("cold", unit=COLD))
+    site.configure(SERIES + CLEARED + hedge() + bid(series=ROLES) + bid("cold", **COLD))
     site.run(DAYS[1])
     assert list(meanwhile) == ["plant", "cold", "site"]
     assert meanwhile["site"] == (True, True, [("partial", True)], [("plant", 2)])

@@ -251,6 +251,7 @@ def test_the_hedge_trades_whole_lots_and_lowers_the_risk(nights):
     assert risk[True] < risk[False]
 
 
+@pytest.mark.long
 def test_a_backtest_bids_and_settles_as_the_nights_did(nights, tmp_path):
     config = nights.home / "nightwatt.toml"
     result = backtest(config, "bid", DAYS[1], DAYS[2], nights.inbox, tmp_path, workers=1)
@@ -295,6 +296,7 @@ def february_with_hindsight(site, nightwatt, folder):
     return json.loads(nightwatt("solve", folder, "--json").out)["objective"]
 
 
+@pytest.mark.long
 def test_a_hedge_s_backtest_runs_the_plant_on_the_month_that_came(nights, nightwatt, tmp_path):
     config, first, last = nights.home / "nightwatt.toml", date(2026, 2, 1), date(2026, 2, 28)
     scores = backtest(config, "hedge", first, last, nights.inbox, tmp_path, workers=1).scores
@@ -303,6 +305,7 @@ def test_a_hedge_s_backtest_runs_the_plant_on_the_month_that_came(nights, nightw
     assert len(set(cost.values())) == 3
 
 
+@pytest.mark.long
 def test_a_change_to_the_plant_makes_its_studies_due(project):
     site = with_its_files(project(settings(hedge=HEDGE)))
     site.run(DAYS[0])
@@ -315,6 +318,7 @@ def test_a_change_to_the_plant_makes_its_studies_due(project):
     assert site.rows(solved) == [(DAYS[0],), (DAYS[2],)]
 
 
+@pytest.mark.long
 def test_the_meters_outrank_the_plan_and_are_carried_on_under_what_is_sold(project):
     def opening():
         plant = json.loads(site.value("SELECT terms FROM latest_bid_metrics"))["plant"]

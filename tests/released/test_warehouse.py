@@ -137,6 +137,8 @@ def leaves(value, *path):
 def test_every_setting_keeps_its_key_and_its_default(upgraded, tmp_path):
     [(old,), (new,)] = upgraded.rows("SELECT settings_toml FROM runs ORDER BY run_id")
     before, now = leaves(tomllib.loads(old)), leaves(tomllib.loads(new))
-    assert {key: now.get(key) for key in before} == before
+    # The one default that was corrected: steps sold at the floor and bought at the cap.
+    corrected = {("study", "demo_bid", "exchange", "shape"): "break_even"}
+    assert {key: now.get(key) for key in before} == before | corrected
     (tmp_path / "nightwatt.toml").write_text(old)
     assert sorted(load_project(tmp_path / "nightwatt.toml", inbox=tmp_path).studies) == STUDIES

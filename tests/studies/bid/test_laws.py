@@ -10,7 +10,7 @@ from nightwatt.plant.region import net_outputs
 from nightwatt.studies.bid.bidder import solve
 from nightwatt.studies.bid.offers import price_levels
 from nightwatt.studies.bid.worth import mean_scenario_bid, perfect_foresight, with_other_stores
-from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, case, day, fan, random_case
+from tests.studies.bid.plants import BOILER, ELECTRODE, ENGINE, bidding, case, day, fan, random_case
 
 seeds = st.integers(0, 10**6)
 both_methods = pytest.mark.parametrize("method", ["fast", "extensive"])
@@ -157,18 +157,19 @@ def test_foresight_beats_the_curves_and_the_curves_beat_the_mean_scenario(seed, 
     bid, tree = random_case(seed, market={"imbalance_penalty": penalty})
     assume(plan := plan_or_none(bid, tree))
     assert perfect_foresight(plan).objective(bid.risk) <= plan.objective + 1e-3
-    fixed = mean_scenario_bid(bid, plan.schedule.fan, imbalance_cost=10)
+    fixed = mean_scenario_bid(bidding(bid, tree))
     if fixed and (penalty or not fixed.imbalance_mwh):  # or else it is no plan of this case
         assert plan.objective <= fixed.outcomes.objective(bid.risk) + 1e-3
 
 
 def test_the_values_of_curves_and_of_foresight_on_a_day_of_two_hours():
     engine = ENGINE | {"min_up_hours": 2, "power_min_mw": 10}
-    plan = solve(case(engine, BOILER), fan([[40, 40], [45, -5]]))
+    own = bidding(case(engine, BOILER), fan([[40, 40], [45, -5]]))
+    plan = own.best
     # Foresight runs in the first scenario only. A curve that sells at 40 would at 45 too, so it waits.
     assert perfect_foresight(plan).cost == pytest.approx([200, 400])
     assert plan.outcomes.cost == pytest.approx([300, 400])
-    fixed = mean_scenario_bid(plan.case, plan.schedule.fan, imbalance_cost=10)
+    fixed = mean_scenario_bid(own)
     assert fixed.outcomes.cost == pytest.approx([400, 400])
 
 
