@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from enum import StrEnum
 from math import isfinite
 from typing import Any
@@ -98,6 +98,8 @@ class StandingResult:
     @property
     def horizon(self) -> str | None:
         """The time that its costs are of, in words. None once its tree has expired."""
+        if len(day := self.rows("bid_periods")):  # a look-ahead's costs are not among them
+            return span(day["start"][0], day["start"][-1] + timedelta(hours=day["hours"][-1]))
         return next((span(start, end) for _, start, end in self.rows("horizons").rows()), None)
 
     def rows(self, table: str) -> pl.DataFrame:
