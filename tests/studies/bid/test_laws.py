@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -198,3 +200,9 @@ def test_a_store_too_small_for_the_load_has_no_value_and_stops_nothing():
 def test_price_levels_hold_about_equal_probability_and_never_split_a_price():
     assert price_levels(day([[1], [2], [3], [4], [5], [6]]), 3).ravel().tolist() == [0, 0, 1, 1, 2, 2]
     assert price_levels(day([[9], [1], [1], [1], [5], [6]]), 2).ravel().tolist() == [1, 0, 0, 0, 1, 1]
+
+
+def test_solving_a_case_imports_neither_pyomo_nor_the_models():
+    slow = "{'pyomo', 'nightwatt.models'}"
+    code = f"import sys, nightwatt.studies.bid; sys.exit(bool({slow} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

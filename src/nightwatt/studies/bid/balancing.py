@@ -2,17 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days, Periods
-from nightwatt.models.history import History
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.region import region_of
 from nightwatt.plant.settings import Heat, Plant
 from nightwatt.risk import Outcomes, Risk
+
+if TYPE_CHECKING:  # the models are slow to import, and a case needs none
+    from nightwatt.models.history import History
 
 _HISTORY_DAYS, _LEAST_DAYS = 91, 14
 _QUARTERS = 96
@@ -74,7 +76,9 @@ class Spreads:
     balancing: Balancing
 
     @classmethod
-    def of(cls, imbalance: History, spot: History, delivery: Periods, balancing: Balancing) -> Self | None:
+    def of(
+        cls, imbalance: "History", spot: "History", delivery: Periods, balancing: Balancing
+    ) -> Self | None:
         """None if too few days have both prices throughout."""
         calendar, past = spot.calendar, Days(spot.as_of - timedelta(_HISTORY_DAYS), spot.as_of)
         table = imbalance.table(past, _QUARTERS) - spot.table(past, _QUARTERS)
