@@ -215,7 +215,7 @@ def test_by_default_unmet_heat_has_a_price_and_an_alert_and_the_order_is_written
     assert len(nights.orders("short", DAYS[1])) == 24
     unmet_mwh = sum(observed(nights, SITE, 2, DAYS[1])) / 1000 - 2.4
     cost = "SELECT unmet_heat_cost_eur FROM latest_settlements WHERE name = 'short' AND NOT is_provisional"
-    assert nights.value(cost) == pytest.approx(1000 * unmet_mwh, rel=0.05)
+    assert nights.value(cost) == pytest.approx(250 * unmet_mwh, rel=0.05)
 
 
 def test_the_blocks_that_are_in_the_money_in_the_order_s_file_are_settled_as_sold(nights):

@@ -9,6 +9,7 @@ import numpy as np
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days, Periods
 from nightwatt.plant.fan import Fan
+from nightwatt.plant.prices import buying_price, fuel_price
 from nightwatt.plant.region import region_of
 from nightwatt.plant.settings import Heat, Plant
 from nightwatt.risk import Outcomes, Risk
@@ -18,6 +19,19 @@ if TYPE_CHECKING:  # the models are slow to import, and a case needs none
 
 _HISTORY_DAYS, _LEAST_DAYS = 91, 14
 _QUARTERS = 96
+# Far above the cost of any unit's heat, yet a rare shortfall does not outweigh a day's running at a loss.
+_UNMET_PER_DEAREST_HEAT, _LEAST_UNMET_EUR_MWH = 3, 250.0
+
+
+def usual_unmet_heat_cost(plant: Plant, fan: Fan) -> float:
+    """From the fuel and power that a MWh of heat takes at the mean prices, with no credit for power made."""
+    mean, dearest = fan.mean(), 0.0
+    for unit in plant.unit:
+        region = region_of(unit, mean)
+        price = fuel_price(plant, unit, mean) + buying_price(plant, mean) * (unit.kind == "power_to_heat")
+        per_heat = region.fuel_per_heat + region.fuel_per_power * (unit.power_to_heat_ratio or 0.0)
+        dearest = max(dearest, float(np.average((price * per_heat)[0], weights=mean.hours)))
+    return max(_LEAST_UNMET_EUR_MWH, float(round(_UNMET_PER_DEAREST_HEAT * dearest)))
 
 
 class Intraday(NamedTuple):

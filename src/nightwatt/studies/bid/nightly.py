@@ -22,7 +22,7 @@ from nightwatt.settings.base import Name, NonNegative, Positive, Settings
 from nightwatt.settings.inline import Inline
 from nightwatt.studies.bid.analysis import BidAssignment
 from nightwatt.studies.bid.auction import Auction
-from nightwatt.studies.bid.balancing import Balancing, Spreads
+from nightwatt.studies.bid.balancing import Balancing, Spreads, usual_unmet_heat_cost
 from nightwatt.studies.bid.case import BidCase
 from nightwatt.studies.bid.ledger import RECALLS, Ledger
 from nightwatt.studies.bid.settings import BidSolver, OfferRules
@@ -33,8 +33,6 @@ from nightwatt.studies.plant_night import on_tree, outlook_for, plant_tonight
 _LOOK_AHEAD_DAYS = 3
 # EUR/MWh. An assumption, for a project that states neither a cost nor a penalty.
 _IMBALANCE_COST = 10.0
-# EUR/MWh. Far above any boiler's cost, yet a rare shortfall does not outweigh a day's running at a loss.
-_UNMET_HEAT_COST = 1000.0
 _NORDIC = ("Europe/Copenhagen", "Europe/Oslo", "Europe/Stockholm", "Europe/Helsinki")
 _NORDIC_SINGLE_PRICE = date(2021, 11, 1)
 
@@ -65,7 +63,7 @@ class Settling(Settings):
     imbalance_cost: NonNegative | None = None  # EUR/MWh, where there is no imbalance price
     intraday_cost: NonNegative | None = None  # EUR/MWh; without it, no heat error is traded away
     single_price_from: date | None = None  # by default, the Nordic day there, and always elsewhere
-    unmet_heat_cost: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=True)] = _UNMET_HEAT_COST
+    unmet_heat_cost: Annotated[float, Field(strict=True, gt=0, allow_inf_nan=True)] | None = None
 
     def has_two_prices(self, delivery: date, timezone: str) -> bool:
         usual = _NORDIC_SINGLE_PRICE if timezone in _NORDIC else date.min
@@ -167,7 +165,7 @@ class Nightly(NightlyStudy):
             plant=plant.with_storage(**closing),
             given=opening.given,
             expected=Expectation.of(fan, drawn.series) if self.look_ahead_days or drawn.series else None,
-            **asdict(self.balancing(delivery, night)),
+            **asdict(self.balancing(delivery, night, drawn.plant, fan)),
         )
         case = BidCase(
             timezone=calendar.auction.timezone,
@@ -218,11 +216,16 @@ class Nightly(NightlyStudy):
         price = np.clip(tree["power_price"], limits.floor, limits.cap)
         return replace(tree, quantities={**tree.quantities, "power_price": price}), notes
 
-    def balancing(self, delivery: date, night: Night) -> Balancing:
+    def balancing(self, delivery: date, night: Night, plant: Plant, fan: Fan) -> Balancing:
         own = self.settlement
-        unmet_heat_cost = own.unmet_heat_cost if np.isfinite(own.unmet_heat_cost) else None
+        unmet_heat_cost = own.unmet_heat_cost or usual_unmet_heat_cost(plant, fan)
         has_two_prices = own.has_two_prices(delivery, night.calendar.timezone)
-        return Balancing(self.imbalance_cost, has_two_prices, own.intraday_cost, unmet_heat_cost)
+        return Balancing(
+            self.imbalance_cost,
+            has_two_prices,
+            own.intraday_cost,
+            unmet_heat_cost if np.isfinite(unmet_heat_cost) else None,
+        )
 
     @property
     def imbalance_cost(self) -> float:

@@ -123,13 +123,14 @@ class BidReplay(Replay):
             night.calendar,
             lambda name: real(plant_role(name)),
         )
+        known = Fan.certain(periods, {role: real(role) for role in study.needs()} | columns)
         case = BidCase(
             timezone=calendar.timezone,
-            plant=study.balancing(span.first, night).pricing_unmet_heat(plant),
+            plant=study.balancing(span.first, night, plant, known).pricing_unmet_heat(plant),
             market=OfferRules(bid_days=0),
             solver=_HINDSIGHT_SOLVER,
         )
-        best = best_plan(case, Fan.certain(periods, {role: real(role) for role in study.needs()} | columns))
+        best = best_plan(case, known)
         return BestInHindsight(best.objective, best.bound)
 
     def assumptions(self) -> list[str]:
