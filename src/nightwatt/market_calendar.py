@@ -50,13 +50,27 @@ class Days:
 
     def weeks(self) -> list["Days"]:
         """Cut before each Monday, as the exchange's weeks are."""
-        firsts = [day for day in self.dates() if day == self.first or day.weekday() == 0]
+        return self._cut([day for day in self.dates() if day == self.first or day.weekday() == 0])
+
+    def months(self) -> list["Days"]:
+        return self._cut([day for day in self.dates() if day == self.first or day.day == 1])
+
+    def _cut(self, firsts: list[date]) -> list["Days"]:
         return [Days(first, end) for first, end in zip(firsts, [*firsts[1:], self.end], strict=True)]
 
 
+def months_later(day: date, count: int) -> date:
+    """The first of that month."""
+    year, month = divmod(12 * day.year + day.month - 1 + count, 12)
+    return date(year, month + 1, 1)
+
+
+def next_months(today: date, count: int) -> Days:
+    return Days(months_later(today, 1), months_later(today, 1 + count))
+
+
 def next_month(today: date) -> Days:
-    first = (today.replace(day=1) + timedelta(days=31)).replace(day=1)
-    return Days(first, (first + timedelta(days=31)).replace(day=1))
+    return next_months(today, 1)
 
 
 def next_four_weeks(today: date) -> Days:

@@ -11,13 +11,12 @@ from nightwatt.arrays import Bools, Floats
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import NonNegative, Number, Positive, Settings
+from nightwatt.settings.quotes import HeatingValue as HeatingValue
+from nightwatt.settings.quotes import Product as Product
 from nightwatt.settings.series import SeriesSettings
 from nightwatt.units import HIGHER_PER_LOWER_HEATING_VALUE
 
-Product = Literal["base", "peak", "offpeak", "gas"]
 PRODUCTS: tuple[Product, ...] = get_args(Product)
-
-HeatingValue = Literal["higher", "lower"]
 
 Value = TypeVar("Value")
 

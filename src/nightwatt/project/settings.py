@@ -9,6 +9,7 @@ import tomli_w
 from pydantic import Field, field_validator
 
 from nightwatt.errors import InputError, located, suggest
+from nightwatt.market.settings import Market
 from nightwatt.market_calendar import MarketCalendar, PeakDays, country_of, public_holidays
 from nightwatt.models import MODELS
 from nightwatt.plant.settings import Plant
@@ -37,6 +38,7 @@ class ProjectSettings(Settings):
     retention: Retention = Retention()
     series: dict[Name, SeriesSettings] = Field(default_factory=dict)
     plant: dict[Name, Plant] = optional({})
+    market: dict[Name, Market] = optional({})
     study: dict[Name, dict[str, Any]] = Field(default_factory=dict)  # each kind validates its own
 
     @field_validator("holidays")
@@ -52,7 +54,7 @@ class ProjectSettings(Settings):
 
     @property
     def reads_files(self) -> bool:
-        return any(source.files for series in self.series.values() for source in series.source)
+        return bool(self.market) or any(source.files for own in self.series.values() for source in own.source)
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,9 @@ def load_project(
         _check_exchange_rates(settings)
         for name, plant in settings.plant.items():
             _check_plant(settings, f"plant.{name}", plant)
+        for name, market in settings.market.items():
+            for kind, series in market.series.items():
+                _require_series(settings, f"market.{name}.{kind}", series, kind)
         for name, study in studies.items():
             _check_needs(settings, name, study)
             if own := study.runs_on():
