@@ -8,7 +8,7 @@
 """
 
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -189,6 +189,30 @@ def _generator(unit: Unit, fan: Fan, availability: Floats) -> Region:
 def _within(span: Range, power: float = 0, heat: float = 0) -> tuple[Limit, ...]:
     upper = Limit(power, heat, span.most)
     return (upper, Limit(-power, -heat, -span.least)) if span.least.any() else (upper,)
+
+
+def outline(region: Region, fan: Fan) -> tuple[Floats, Floats, Floats]:
+    """Heat at the knots, and the least and the most power there."""
+    lowest, highest = (np.broadcast_to(edge, fan.shape) for edge in region.heat_mw)
+    if (ratio := region.power_per_heat) is not None:
+        forced = np.divide(region.must_run_mw, np.abs(ratio), out=np.zeros(fan.shape), where=ratio != 0)
+        heat = np.stack([np.maximum(lowest, forced), highest], axis=-1)
+        return heat, ratio[..., None] * heat, ratio[..., None] * heat
+    # Each limit on power is a line in the heat: its value at no heat, and its slope.
+    floors, [ceiling] = (
+        [(own.on / own.power, -own.heat / own.power) for own in region.limits if sign * own.power > 0]
+        for sign in (-1, 1)
+    )
+    floors.append((region.must_run_mw, 0.0))
+    if ceiling[1]:
+        highest = np.minimum(highest, (region.must_run_mw - ceiling[0]) / ceiling[1])
+    bends = [
+        (b - a) / (slope - other) for (a, slope), (b, other) in combinations(floors, 2) if slope != other
+    ]
+    knots = np.sort([lowest, highest, *(bend.clip(lowest, highest) for bend in bends)], axis=0)
+    least = np.max([at_0 + slope * knots for at_0, slope in floors], axis=0)
+    heat, least, most = (np.moveaxis(own, 0, -1) for own in (knots, least, ceiling[0] + ceiling[1] * knots))
+    return heat, least, most
 
 
 def rated_heat_mw(plant: Plant) -> float:

@@ -1,7 +1,11 @@
-"""The relaxed plant on a tree: each node operated alone and with foresight, at any sizes."""
+"""The relaxed plant on a tree: each node operated alone and with foresight, at any sizes.
+
+`compiled` operates the nodes of a large tree. HiGHS has small trees, polygons, and nodes without a plan.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,7 +18,7 @@ from nightwatt.plant.fan import Fan
 from nightwatt.plant.infeasibility import BARELY_MISSED, first_miss
 from nightwatt.plant.program import PlantProgram
 from nightwatt.plant.schedule import Schedule, summed_totals
-from nightwatt.plant.settings import Plant
+from nightwatt.plant.settings import Plant, PolygonUnit
 from nightwatt.scenarios.tree import Tree
 from nightwatt.solver.affine import Builder, Term
 from nightwatt.solver.highs import Linear
@@ -23,6 +27,10 @@ from nightwatt.solver.settings import Deadline, Status
 
 # Short nodes share a program, up to this many periods: fewer cost more in overhead, and more in pivots.
 _PERIODS_PER_PROGRAM = 1500
+# And a compiled block, up to as many as stay in the processor's cache.
+_PERIODS_PER_BLOCK = 30_000
+# Below this, HiGHS is done before numba is loaded.
+_LEAST_COMPILED_ROWS = 5_000
 _ROUNDING_MWH = 1e-5
 
 
@@ -45,30 +53,27 @@ class Operation:
         return means
 
 
-def alike_nodes(tree: Tree) -> Iterator[Ints]:
+def alike_nodes(tree: Tree, most_periods: int = _PERIODS_PER_PROGRAM) -> Iterator[Ints]:
     """Groups of nodes that have the same periods."""
     edges = np.searchsorted(tree.node, np.arange(len(tree.names) + 1))
     spans, group = np.unique(np.c_[tree.start[edges[:-1]], np.diff(edges)], axis=0, return_inverse=True)
     for k, (_, periods) in enumerate(spans):
-        nodes = np.flatnonzero(group.ravel() == k)
-        yield from np.array_split(nodes, -(-len(nodes) // max(_PERIODS_PER_PROGRAM // periods, 1)))
+        yield from _split(np.flatnonzero(group.ravel() == k), periods, most_periods)
+
+
+def _split(nodes: Ints, periods: int, most_periods: int) -> list[Ints]:
+    return np.array_split(nodes, -(-len(nodes) // max(most_periods // periods, 1)))
 
 
 def operate_tree(plant: Plant, tree: Tree, calendar: MarketCalendar, deadline: Deadline) -> Operation:
     """Once, for a plant without candidates. Each program is dropped as soon as it is solved."""
     cost, schedules = np.empty(len(tree.names)), []
-    for nodes in alike_nodes(tree):
-        program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=False)
-        try:
-            x = program.cheapest(deadline)
-        except NoPlanError as error:
-            if error.status != Status.INFEASIBLE:
-                raise
-            raise _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True).why_not(
-                calendar, deadline
-            ) from None
-        cost[nodes] = program.cost.at(x)
-        schedules.append(program.plant.schedule(x))
+    for nodes, operation in _parts(plant, tree, deadline):
+        operation = operation or _by_highs(plant, tree, nodes, deadline)
+        if operation is None:
+            raise _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True).why_not(calendar, deadline)
+        cost[nodes] = operation.cost_eur
+        schedules += operation.schedules
     return Operation(cost, schedules)
 
 
@@ -77,17 +82,55 @@ def operate_closely(plant: Plant, tree: Tree, time_limit_seconds: float) -> Iter
 
     Each schedule comes with the number of such nodes in it. The time limit is that of each.
     """
-    for nodes in alike_nodes(tree):
-        deadline, missed = Deadline(time_limit_seconds), 0
-        program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=False)
-        try:
-            x = program.cheapest(deadline)
-        except NoPlanError as error:
-            if error.status != Status.INFEASIBLE:
-                raise
+    for nodes, operation in _parts(plant, tree, Deadline(time_limit_seconds * len(tree.names))):
+        deadline = Deadline(time_limit_seconds)
+        if operation := operation or _by_highs(plant, tree, nodes, deadline):
+            yield operation.schedules[0], 0
+        else:
             program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True)
             x, missed = program.cheapest_of_the_closest(deadline)
-        yield program.plant.schedule(x), missed
+            yield program.plant.schedule(x), missed
+
+
+class _Part(NamedTuple):
+    nodes: Ints
+    operation: Operation | None  # of these nodes, in one schedule; None leaves them to HiGHS
+
+
+def _is_for_compiled(plant: Plant, tree: Tree) -> bool:
+    return tree.rows >= _LEAST_COMPILED_ROWS and not any(isinstance(unit, PolygonUnit) for unit in plant.unit)
+
+
+def _parts(plant: Plant, tree: Tree, deadline: Deadline) -> list[_Part]:
+    """Nodes that have the same periods stay in their order."""
+    if not _is_for_compiled(plant, tree):
+        return [_Part(nodes, None) for nodes in alike_nodes(tree)]
+    from nightwatt.plant.compiled import Block, on_threads  # numba is slow to import
+
+    def operate(nodes: Ints) -> list[_Part]:
+        fan = Fan.of(tree, nodes)
+        run = Block(plant, fan).run()
+        if run.has_plan.all():
+            return [_Part(nodes, Operation(run.found.cost_eur, [run.schedule()]))]
+        if not run.has_plan.any():
+            return [_Part(few, None) for few in _split(nodes, fan.shape[1], _PERIODS_PER_PROGRAM)]
+        stretches = np.split(nodes, np.flatnonzero(np.diff(run.has_plan)) + 1)
+        return [part for stretch in stretches for part in operate(stretch)]
+
+    blocks = on_threads(operate, alike_nodes(tree, _PERIODS_PER_BLOCK), deadline)
+    return [part for block in blocks for part in block]
+
+
+def _by_highs(plant: Plant, tree: Tree, nodes: Ints, deadline: Deadline) -> Operation | None:
+    """None if one of the nodes has no plan."""
+    program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=False)
+    try:
+        x = program.cheapest(deadline)
+    except NoPlanError as error:
+        if error.status != Status.INFEASIBLE:
+            raise
+        return None
+    return Operation(program.cost.at(x), [program.plant.schedule(x)])
 
 
 class SizedPlant:

@@ -7,7 +7,6 @@ Arrays have a row for each commitment, scenario and period, unless they say othe
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,7 +15,7 @@ from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.plant.checks import LOT_MW
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.prices import fuel_price
-from nightwatt.plant.region import Region, grid_limits_mw, region_of
+from nightwatt.plant.region import grid_limits_mw, outline, region_of
 from nightwatt.plant.settings import Plant, Unit
 
 _HAIR_MW = 1e-6
@@ -195,34 +194,10 @@ def _of_source(source: HeatSource, fan: Fan) -> _Supply:
 
 def _of_unit(plant: Plant, unit: Unit, fan: Fan, on: Bools) -> _Supply:
     region = region_of(unit, fan)
-    heat, least, most = _outline(region, fan)
+    heat, least, most = outline(region, fan)
     fuel, om = fuel_price(plant, unit, fan), fan.values(unit.om_cost)
     per_heat = fuel * region.fuel_per_heat + om * (not unit.generates)
     heat_eur = per_heat[..., None] * heat + (fuel * region.fuel_when_on_mw)[..., None]
     running = (on & region.can_run)[..., None]
     per_power = fuel * region.fuel_per_power + om * unit.generates
     return _Supply(running * heat, running * least, running * most, running * heat_eur, per_power[..., None])
-
-
-def _outline(region: Region, fan: Fan) -> tuple[Floats, Floats, Floats]:
-    """Heat at the knots, and the least and the most power there."""
-    lowest, highest = (np.broadcast_to(edge, fan.shape) for edge in region.heat_mw)
-    if (ratio := region.power_per_heat) is not None:
-        forced = np.divide(region.must_run_mw, np.abs(ratio), out=np.zeros(fan.shape), where=ratio != 0)
-        heat = np.stack([np.maximum(lowest, forced), highest], axis=-1)
-        return heat, ratio[..., None] * heat, ratio[..., None] * heat
-    # Each limit on power is a line in the heat: its value at no heat, and its slope.
-    floors, [ceiling] = (
-        [(own.on / own.power, -own.heat / own.power) for own in region.limits if sign * own.power > 0]
-        for sign in (-1, 1)
-    )
-    floors.append((region.must_run_mw, 0.0))
-    if ceiling[1]:
-        highest = np.minimum(highest, (region.must_run_mw - ceiling[0]) / ceiling[1])
-    bends = [
-        (b - a) / (slope - other) for (a, slope), (b, other) in combinations(floors, 2) if slope != other
-    ]
-    knots = np.sort([lowest, highest, *(bend.clip(lowest, highest) for bend in bends)], axis=0)
-    least = np.max([at_0 + slope * knots for at_0, slope in floors], axis=0)
-    heat, least, most = (np.moveaxis(own, 0, -1) for own in (knots, least, ceiling[0] + ceiling[1] * knots))
-    return heat, least, most

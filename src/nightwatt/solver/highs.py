@@ -175,8 +175,7 @@ class Program:
                 status=Status.OPTIMAL if outcome == _Outcome.kOptimal else Status.TIME_LIMIT,
             )
         if outcome == _Outcome.kTimeLimit:
-            message = f"no plan was found within the time limit of {deadline.seconds:g} s; raise it"
-            raise NoPlanError(message, Status.TIME_LIMIT)
+            raise deadline.overrun()
         if outcome == _Outcome.kUnbounded:
             raise UnboundedError("the objective has no lower limit")
         if outcome in (_Outcome.kInfeasible, _Outcome.kUnboundedOrInfeasible):

@@ -6,6 +6,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from nightwatt.errors import NoPlanError
 from nightwatt.settings.base import Positive, Settings
 
 Method = Literal["fast", "extensive"]
@@ -31,3 +32,7 @@ class Deadline:
     @property
     def seconds_left(self) -> float:
         return max(self._at - time.monotonic(), 0.0)
+
+    def overrun(self) -> NoPlanError:
+        message = f"no plan was found within the time limit of {self.seconds:g} s; raise it"
+        return NoPlanError(message, Status.TIME_LIMIT)

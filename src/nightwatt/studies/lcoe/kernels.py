@@ -1,20 +1,13 @@
-"""The compiled loops. They hold no Python lock, so plain threads run them side by side.
+"""The compiled loops of the simulation and the dispatch."""
 
-All are in this one file, since numba renews a function's cache only when that function's own file changes.
-"""
+from typing import NamedTuple
 
-from collections.abc import Callable
-from contextlib import suppress
-from typing import Any, NamedTuple, TypeVar, cast
-
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from nightwatt.arrays import Floats
+from nightwatt.solver.jit import compiled, inner
 from nightwatt.studies.lcoe.shocks import Picks
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 ORDER = 4  # of the ARMA, on both sides; shorter ones are padded with zeros
 FLOOR, EXP, TABLE = range(3)
@@ -26,23 +19,6 @@ _ALL_WIND, _CURTAILED = 0, 3
 _WIND, _OUTPUT, _COST = 6, 7, 8
 # What a MWh costs from the grid, and what one earns there.
 _IMPORT, _EXPORT = 9, 10
-
-
-def _compiled(**options: object) -> Callable[[Function], Function]:
-    def decorate(function: Function) -> Function:
-        jit = numba.njit(nogil=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
-        # Beside this file, or else in the user's cache folder. Without either, each process compiles.
-        with suppress(RuntimeError):
-            jit.enable_caching()
-        return cast(Function, jit)
-
-    return decorate
-
-
-def _inner(**options: object) -> Callable[[Function], Function]:
-    """For what only compiled code calls. An entry from Python would take longer to compile than the loop."""
-    jit = numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, error_model="numpy", **options)
-    return cast(Callable[[Function], Function], jit)
 
 
 class Process(NamedTuple):
@@ -86,7 +62,7 @@ class Fees(NamedTuple):
     on_gas: Floats
 
 
-@_compiled(fastmath={"contract"})
+@compiled(fastmath={"contract"})
 def simulate(process: Process, levels: Floats, quantiles: Floats, picks: Picks, out: Floats) -> None:
     """Fills `out` from `picks`, both years by days by slots. Each year is scaled by its level."""
     a1, a2, a3, a4 = process.ar
@@ -112,7 +88,7 @@ def simulate(process: Process, levels: Floats, quantiles: Floats, picks: Picks, 
         _link(process, levels[year], values)
 
 
-@_inner(fastmath={"contract"})
+@inner(fastmath={"contract"})
 def _link(process: Process, level: float, x: Floats) -> None:
     if process.link == FLOOR:
         for t in range(len(x)):
@@ -130,7 +106,7 @@ def _link(process: Process, level: float, x: Floats) -> None:
             x[t] = level * (table[k] + (x[t] - k) * (table[k + 1] - table[k]))
 
 
-@_inner()
+@inner()
 def _look_up(curve: LookupTable, at: Floats, out: Floats) -> None:
     """As `np.interp`, to the last bit, and 0 outside the curve."""
     x, y, slope, guide, parts_per_unit = curve
@@ -145,7 +121,7 @@ def _look_up(curve: LookupTable, at: Floats, out: Floats) -> None:
         out[t] = (slope[k] * (at[t] - x[k]) + y[k]) * ((at[t] >= first) & (at[t] <= last))
 
 
-@_inner()
+@inner()
 def _complete_offer(efficiency: LookupTable, load: Floats, sheet: Floats, offer: int) -> None:
     wind, output = sheet[offer], sheet[offer + 1]
     minimum, maximum = efficiency.x[0], efficiency.x[len(efficiency.y) - 1]
@@ -154,7 +130,7 @@ def _complete_offer(efficiency: LookupTable, load: Floats, sheet: Floats, offer:
     _look_up(efficiency, output, sheet[offer + 2])
 
 
-@_compiled()
+@compiled()
 def dispatch(
     plant: PlantConstants,
     fees: Fees,
@@ -196,7 +172,7 @@ def dispatch(
             _add_up(hours, load[n], sheet, totals[variant, :, n])
 
 
-@_inner()
+@inner()
 def _price_the_meter(
     export_share: float, price: Floats, import_fee: Floats, export_fee: Floats, sheet: Floats
 ) -> None:
@@ -206,7 +182,7 @@ def _price_the_meter(
         export_price[t] = max(min(export_share * price[t], price[t]) - export_fee[t], 0.0)
 
 
-@_inner()
+@inner()
 def _choose(
     plant: PlantConstants,
     can_run: bool,
@@ -227,7 +203,7 @@ def _choose(
         used[t], output[t], cost[t] = wind[t], x, x * unit_cost if runs else 0.0
 
 
-@_inner()
+@inner()
 def _choose_freely(
     plant: PlantConstants,
     curve: LookupTable,
@@ -258,7 +234,7 @@ def _choose_freely(
                     lowest, used[t], output[t], cost[t] = total, wind, x, own
 
 
-@_inner(fastmath={"reassoc", "nsz"})  # so that the sums run in vector registers
+@inner(fastmath={"reassoc", "nsz"})  # so that the sums run in vector registers
 def _add_up(hours: Floats, load: Floats, sheet: Floats, totals: Floats) -> None:
     """The fields of `Totals`, in their order."""
     wind, output, cost = sheet[_WIND], sheet[_OUTPUT], sheet[_COST]
