@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from nightwatt.alerts import Alert
 from nightwatt.flows.gathering import Gathering
 from nightwatt.flows.histories import Histories
+from nightwatt.flows.markets import Markets
 from nightwatt.flows.orders import Orders
 from nightwatt.flows.run import Run
 from nightwatt.project.inbox import fingerprint, identify
@@ -18,9 +19,9 @@ from nightwatt.warehouse.results import record_tree
 
 
 class Deciding:
-    def __init__(self, run: Run, histories: Histories, orders: Orders) -> None:
+    def __init__(self, run: Run, histories: Histories, markets: Markets, orders: Orders) -> None:
         self._run, self._orders = run, orders
-        self._gathering = Gathering(run, histories)
+        self._gathering = Gathering(run, histories, markets)
         self._has_told_of_trouble = False
 
     def due(self, only: Collection[str] | None) -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from nightwatt.flows.histories import Histories
+from nightwatt.flows.markets import Markets
 from nightwatt.flows.modelling import Modelling
 from nightwatt.flows.run import Run
 from nightwatt.project.inbox import identify
@@ -18,8 +19,9 @@ from nightwatt.warehouse.results import recall
 
 
 class Gathering:
-    def __init__(self, run: Run, histories: Histories) -> None:
+    def __init__(self, run: Run, histories: Histories, markets: Markets | None = None) -> None:
         self._run, self._histories = run, histories
+        self._markets = markets or Markets(run, histories)
         self._modelling = Modelling(run, histories)
 
     def gather(self, name: str) -> Night:
@@ -37,6 +39,9 @@ class Gathering:
                 tables[role] = named(f"read {path}", read_study_file)(project.inbox / path, reader)
             return tables
 
+        market = self._markets.of(named_market) if (named_market := project.market_of(name)) else None
+        if market:
+            record("market", file_ids=market.file_ids)
         modelled = self._modelling.models_for(study.needs())
         for kind, (request, fit) in modelled.fits.items():
             files = self._histories.file_ids(request.series)
@@ -55,5 +60,6 @@ class Gathering:
             contracts=read(study.contract_files(), read_contracts),
             power_curves=read(study.power_curve_files(), read_power_curve),
             outages=outages.get("outages"),
+            market=market.market if market else None,
             notes=tuple(fit.message for _, fit in modelled.fits.values() if fit.message),
         )

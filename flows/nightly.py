@@ -11,6 +11,7 @@ from prefect import flow
 from nightwatt.flows.deciding import Deciding
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
+from nightwatt.flows.markets import Markets
 from nightwatt.flows.orders import Orders
 from nightwatt.flows.publishing import (
     announce,
@@ -62,7 +63,8 @@ def nightly(
             histories = Histories(run)
             histories.record()
             orders = Orders(run, night, with_files=not tables_only, past_the_gate=replace_orders)
-            deciding = Deciding(run, histories, orders)
+            markets = Markets(run, histories)
+            deciding = Deciding(run, histories, markets, orders)
             bids, others = deciding.due(only)
             deciding.decide(bids)
             orders.tell_of_withdrawals()
@@ -70,6 +72,7 @@ def nightly(
             if bids and others and not tables_only:
                 with deciding.waiting(others):
                     early = _publish_bids(run, night)
+            markets.record()
             deciding.decide(others)
             expire_old_scenarios(run)
             review = conclude(run)

@@ -49,10 +49,9 @@ def reviewed(store: Store, run_id: int) -> Review:
 def expire_old_scenarios(run: Run) -> None:
     """A run as of a mistyped, far date must not make everything look old."""
     retention, today = run.project.settings.retention, min(run.as_of, run.project.calendar.today())
-    kept = {"trees": retention.trees_days, "cost_distributions": retention.cost_distributions_days}
-    for table, days in kept.items():
+    for key, days in retention:
         if days != "forever":
-            run.store.execute(f"expire_{table}", since=today - timedelta(days))
+            run.store.execute(f"expire_{key.removesuffix('_days')}", since=today - timedelta(days))
     run.store.execute("expire_tree_values")
 
 

@@ -17,6 +17,7 @@ DAY = 24 * HOUR
 YEAR_HOURS = 8760  # for rates and lifetimes; leap days are not counted
 PEAK_FROM, PEAK_UNTIL = 8 * HOUR, 20 * HOUR
 GATE = time(12)  # of the day-ahead auction, on its own clock
+GAS_DAY = time(6)  # begins
 CENTRAL_EUROPE = "Europe/Berlin"
 # From the Azores to Turkey. A project farther away is taken to trade in an auction on its own clock.
 _NEAR_CENTRAL_EUROPE = 2 * HOUR
@@ -177,6 +178,13 @@ class MarketCalendar:
             block = wall // DAY * DAY + (wall % DAY - PEAK_FROM) // step
             edges = edges[np.diff(block, prepend=block[0] - 1) != 0]
         return Periods(edges)
+
+    def gas_days(self, days: Days) -> Periods:
+        """From 06:00 to 06:00, so the day of 23 or 25 hours is the Saturday's."""
+        starts = (
+            datetime.combine(day, GAS_DAY, ZoneInfo(self.timezone)) for day in (*days.dates(), days.end)
+        )
+        return Periods(np.array([int(start.timestamp()) for start in starts]))
 
     def slots(self, starts: Ints, first_day: date, slots_per_day: int) -> Ints:
         """Where each instant falls in a table with a row for each day and equal slots of the wall clock."""

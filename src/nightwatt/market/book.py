@@ -31,6 +31,14 @@ class BookFiles(Settings):
         return {role: path for role, path in files.items() if path is not None}
 
 
+@dataclass(frozen=True)
+class Trade:
+    held: Held
+    line: int
+    trade_date: date | None
+    counterparty: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Book:
     """In a case's units, and as far as it bears on `horizon`."""
@@ -66,11 +74,15 @@ class Book:
                 )
         return quotes
 
-    @cached_property
+    @property
     def held(self) -> tuple[Held, ...]:
+        return tuple(trade.held for trade in self.trades)
+
+    @cached_property
+    def trades(self) -> tuple[Trade, ...]:
         if "held" not in self.tables:
             return ()
-        held = []
+        trades = []
         for row in self._traded_before_today("held").iter_rows(named=True):
             if row["position_mw"] is None:
                 raise InputError(
@@ -79,16 +91,15 @@ class Book:
             days = Days(row["delivery_start"], row["delivery_end"])
             factor = self._traded_per_case_mw(row["product"])
             if days.first < self.horizon.end and days.end > self.horizon.first:
-                held.append(
-                    Held(
-                        product=row["product"],
-                        first_day=days.first,
-                        last_day=days.last,
-                        position_mw=row["position_mw"] / factor,
-                        price_eur_mwh=row["price_eur_mwh"] * factor,
-                    )
+                held = Held(
+                    product=row["product"],
+                    first_day=days.first,
+                    last_day=days.last,
+                    position_mw=row["position_mw"] / factor,
+                    price_eur_mwh=row["price_eur_mwh"] * factor,
                 )
-        return tuple(held)
+                trades.append(Trade(held, row["line"], row["trade_date"], row.get("counterparty")))
+        return tuple(trades)
 
     def _missing_quotes(self) -> Iterator[str]:
         if "quotes" in self.tables and not self.quotes:
@@ -123,22 +134,9 @@ class Book:
         for role, file in self.files.paths.items():
             rows = self._newest_quotes() if role == "quotes" else self._traded_before_today(role)
             for product, price, line in self._in_horizon(rows)["product", "price_eur_mwh", "line"].rows():
-                low, high = self._spot_range(product)
-                if 0 < price < low / _UNLIKELY_FACTOR or 0 < high * _UNLIKELY_FACTOR < price:
-                    yield Alert(
-                        "price-unlikely",
-                        f"{file}: line {line} has {price:g} EUR/MWh for {product}, and the last year's "
-                        f"weeks had {low:.0f} to {high:.0f}. It is used as it stands; check its unit.",
-                    )
-
-    def _spot_range(self, product: Product) -> tuple[float, float]:
-        """The lowest and highest week's mean, in the files' unit. NaN if the study has no such series."""
-        if history := self.spot.get(spot_of(product)):
-            daily = history.table(Days(self.as_of - timedelta(364), self.as_of), 1).reshape(-1, 7)
-            weekly = np.ma.masked_invalid(daily).mean(axis=1).compressed() / self._traded_per_case_mw(product)
-            if len(weekly):
-                return weekly.min(), weekly.max()
-        return np.nan, np.nan
+                spot = self.spot.get(spot_of(product))
+                if spot and (why := unlikely_price(price, spot, self._traded_per_case_mw(product), product)):
+                    yield Alert("price-unlikely", f"{file}: line {line} has {why}")
 
     @property
     def _oldest_day(self) -> date:
@@ -165,6 +163,20 @@ class Book:
 
     def _traded_before_today(self, role: str) -> pl.DataFrame:
         return self.tables[role].filter((pl.col("trade_date") < self.as_of).fill_null(True))
+
+
+def unlikely_price(price: float, spot: History, traded_per_case_mw: float, what: str) -> str | None:
+    """`price` is as it is traded. Ends a sentence, if it is probably in another unit."""
+    daily = spot.table(Days(spot.as_of - timedelta(364), spot.as_of), 1).reshape(-1, 7)
+    if not len(weekly := np.ma.masked_invalid(daily).mean(axis=1).compressed() / traded_per_case_mw):
+        return None
+    low, high = weekly.min(), weekly.max()
+    if not (0 < price < low / _UNLIKELY_FACTOR or 0 < high * _UNLIKELY_FACTOR < price):
+        return None
+    return (
+        f"{price:g} EUR/MWh for {what}, and the last year's weeks had {low:.0f} to {high:.0f}. "
+        "It is used as it stands; check its unit."
+    )
 
 
 def _place(file: str | None, rows: pl.DataFrame) -> str:

@@ -51,9 +51,12 @@ def _narrowed(project: Project, name: str) -> Project:
     study, series = project.studies[name], project.settings.series
     read = {own for need in study.needs().values() for own in (need.series, *need.model.inputs)}
     read |= set(study.observes().values())
+    markets = {own: project.settings.market[own] for own in filter(None, [project.market_of(name)])}
+    read |= {own for market in markets.values() for own in market.series.values()}
     read |= {source.rate_series for own in read for source in series[own].source if source.rate_series}
     tables = {
         "series": {own: settings for own, settings in series.items() if own in read},
+        "market": markets,
         "study": {name: project.settings.study[name]},
     }
     return replace(project, settings=project.settings.model_copy(update=tables), studies={name: study})

@@ -20,6 +20,7 @@ from nightwatt.settings.service import Compute, Retention, Timetable
 from nightwatt.settings.toml import parse, read_toml
 from nightwatt.studies import nightly_study_named
 from nightwatt.studies.night import NightlyStudy
+from nightwatt.studies.on_market import OnMarket
 
 _CURVE_KINDS = [kind for kind in get_args(Kind) if kind not in NEVER_FILLED]
 
@@ -81,6 +82,9 @@ class Project:
         """The studies that place orders, and so have a gate to meet."""
         return [name for name, study in self.studies.items() if study.places_orders]
 
+    def market_of(self, study: str) -> str | None:
+        return self.settings.study[study]["market"] if self.studies[study].trades_on() else None
+
     def folder_of(self, path: str) -> Path:
         """Downloads go to the home, since the inbox may be another program's."""
         return self.home if path.startswith(f"{DOWNLOADS}/") else self.inbox
@@ -88,7 +92,8 @@ class Project:
     def as_toml(self) -> str:
         studies = {}
         for name, study in self.studies.items():
-            named = {key: value for key, value in self.settings.study[name].items() if key == "plant"}
+            table = self.settings.study[name]
+            named = {key: table[key] for key in ("plant", "market") if isinstance(table.get(key), str)}
             studies[name] = study.model_dump(exclude_none=True, exclude=set(named)) | named
         return tomli_w.dumps(self.settings.model_dump(exclude_none=True) | {"study": studies})
 
@@ -133,10 +138,15 @@ def load_project(
 
 
 def _study(settings: ProjectSettings, name: str, path: Path) -> NightlyStudy:
-    """One that names a plant is given that plant whole."""
+    """One that names a plant or a market is given it whole."""
     table = settings.study[name]
     with located(f"{path}: study.{name}.kind"):
-        nightly = nightly_study_named(table.get("kind"), on_plant="plant" in table)
+        nightly = nightly_study_named(
+            table.get("kind"), "plant" in table, isinstance(table.get("market"), str)
+        )
+    if isinstance(table.get("market"), str) or ("market" in table and issubclass(nightly, OnMarket)):
+        with located(f"{path}: study.{name}.market"):
+            table = table | {"market": _named_market(settings, table, nightly)}
     if "plant" in table:
         with located(f"{path}: study.{name}"):
             table = table | {"plant": _named_plant(settings, table)}
@@ -159,6 +169,20 @@ def _named_plant(settings: ProjectSettings, table: Mapping[str, Any]) -> Plant:
                 f"{key}: the study runs on plant '{name}', so its equipment belongs under [plant.{name}]"
             )
     return settings.plant[name]
+
+
+def _named_market(settings: ProjectSettings, table: Mapping[str, Any], nightly: type[NightlyStudy]) -> Market:
+    if not issubclass(nightly, OnMarket):
+        is_bid = table["kind"] == "bid"
+        raise InputError(
+            "a bid trades no futures; remove it" if is_bid else 'it goes with a plant; add plant = "NAME"'
+        )
+    if not isinstance(name := table["market"], str):
+        raise InputError('should be the name of a table [market.NAME], as in market = "NAME"')
+    if name not in settings.market:
+        hint = suggest(name, settings.market) if settings.market else f"add a table [market.{name}]"
+        raise InputError(f"no market is named '{name}'; {hint}")
+    return settings.market[name]
 
 
 def _check_plant(settings: ProjectSettings, place: str, plant: Plant) -> None:

@@ -56,3 +56,4 @@ DaysKept = Annotated[int | Literal["forever"], BeforeValidator(_days_or_forever)
 class Retention(Settings):
     trees_days: DaysKept = 14
     cost_distributions_days: DaysKept = 90
+    forward_curve_days: DaysKept = 90

@@ -18,17 +18,23 @@ def study_named(name: object, on_plant: bool = False) -> "Study[Any]":
     return study
 
 
-def nightly_study_named(name: object, on_plant: bool = False) -> "type[NightlyStudy]":
+def nightly_study_named(
+    name: object, on_plant: bool = False, on_market: bool = False
+) -> "type[NightlyStudy]":
     """Apart from `study_named`, so that solving a case imports no price model."""
-    nightly: type[NightlyStudy] = import_module(f"{_package(name, on_plant)}.nightly").Nightly
+    nightly: type[NightlyStudy] = import_module(
+        f"{_package(name, on_plant, on_plant and on_market)}.nightly"
+    ).Nightly
     return nightly
 
 
-def _package(name: object, on_plant: bool) -> str:
-    """A study that decides other things on a plant than in its paper has a package `on_plant` for that."""
+def _package(name: object, on_plant: bool, on_market: bool = False) -> str:
+    """A study that decides other things on a plant than in its paper has a package `on_plant` for that,
+    and likewise `on_market`."""
     if name is None:
         raise InputError(f"is missing; add it, as one of: {', '.join(STUDIES)}")
     if name not in STUDIES:
         raise InputError(f"'{name}' is not a study; {suggest(str(name), STUDIES)}")
     package = f"{__name__}.{name}"
-    return f"{package}.on_plant" if on_plant and find_spec(f"{package}.on_plant") else package
+    forms = [f"{package}.on_market"] * on_market + [f"{package}.on_plant"] * on_plant
+    return next(filter(find_spec, forms), package)

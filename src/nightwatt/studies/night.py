@@ -11,6 +11,8 @@ import polars as pl
 from nightwatt.alerts import Alert
 from nightwatt.market.book import Book, BookFiles
 from nightwatt.market.contracts import gas_basis_of
+from nightwatt.market.settings import Market
+from nightwatt.market.today import MarketToday
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.models import ModelSettings
 from nightwatt.models.history import History
@@ -53,6 +55,7 @@ class Night:
     notes: tuple[str, ...] = ()  # what to know about the models
     power_curves: Mapping[str, pl.DataFrame] = field(default_factory=dict)  # as in `power_curve_files`
     outages: pl.DataFrame | None = None  # of the plant's `outages_file`
+    market: MarketToday | None = None  # the one that the study names
 
     @property
     def calendar(self) -> MarketCalendar:
@@ -106,6 +109,9 @@ class NightlyStudy(WithEquipment, ABC):
     def also_observes(self) -> dict[str, str]:
         """Series that need no model and may be stale or empty, by kind."""
         return {}
+
+    def trades_on(self) -> Market | None:
+        return None
 
     def delivery_calendar(self, calendar: MarketCalendar) -> MarketCalendar:
         """The clock of the days that it decides for. `calendar` is the project's."""

@@ -17,9 +17,9 @@ from nightwatt.settings.base import Name, Settings
 from nightwatt.studies.invest.case import Finance
 from nightwatt.studies.invest.on_plant.analysis import PlantInvestAssignment
 from nightwatt.studies.invest.on_plant.case import PlantInvestCase
-from nightwatt.studies.invest.on_plant.past_years import YEAR_DAYS, PastYears
 from nightwatt.studies.invest.on_plant.scenarios import PriceLevels, replayed_tree
 from nightwatt.studies.night import Need, Night, NightlyStudy, plant_role
+from nightwatt.studies.past_years import YEAR_DAYS, PastYears
 from nightwatt.studies.plant_night import on_tree, plant_tonight
 
 # These move with the weather or the season. Any other series of the plant's stays at its last value.

@@ -42,7 +42,7 @@ class PastYears:
         if not has_price.any():
             raise InputError(
                 f"series '{self.price.series}' does not cover the 52 weeks before {self.ahead.first}, "
-                "and an investment is judged on whole years; add older files"
+                "and the scenarios replay whole years; add older files"
             )
         has_heat = _is_known(self._table(self.heat))
         has_weather = _is_known(self._table(self.temperature)) if self.temperature else has_heat
