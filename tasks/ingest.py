@@ -9,7 +9,7 @@ import polars as pl
 
 from nightwatt.errors import located
 from nightwatt.project.assembly import Assembly, Claim, assemble, claims
-from nightwatt.project.inbox import Batch
+from nightwatt.project.inbox import Batch, recipe
 from nightwatt.quality import Verdict, validate
 from nightwatt.series import SourceReading, read_source
 from nightwatt.settings.series import SeriesSettings, Source
@@ -27,12 +27,18 @@ class SeriesJob:
     timezone: str
     as_of: date
 
-    def claims(self) -> list[Claim]:
-        loaded = self.store.frame("loaded_batches", series=self.name)
-        return claims(self.settings, self.timezone, [Batch(**row) for row in loaded.iter_rows(named=True)])
+    def recipe(self, source: Source) -> str:
+        return recipe(source, self.settings, self.timezone)
+
+    def claims(self) -> list[Claim[Source]]:
+        return claims(self.settings.source, self.recipe, loaded_batches(self.store, self.name))
 
     def observations(self) -> pl.DataFrame:
         return self.store.frame("observations", series=self.name)
+
+
+def loaded_batches(store: Store, name: str) -> list[Batch]:
+    return [Batch(**row) for row in store.frame("loaded_batches", series=name).iter_rows(named=True)]
 
 
 @step
@@ -41,18 +47,14 @@ def read_file(job: SeriesJob, path: Path, source: Source) -> SourceReading:
 
 
 @step
-def validate_batch(
-    job: SeriesJob, reading: SourceReading, source: Source, others: Sequence[Claim]
-) -> Verdict:
-    """Beside the `others` alone: a file's own old version may be what it corrects."""
-    history = job.observations().filter(
-        pl.col("batch_id").is_in([b for other in others for b in other.batch_ids])
-    )
+def validate_batch(job: SeriesJob, reading: SourceReading, source: Source, others: Sequence[int]) -> Verdict:
+    """Beside the batches of `others` alone: a file's own old version may be what it corrects."""
+    history = job.observations().filter(pl.col("batch_id").is_in(others))
     return validate(reading.values, source, job.settings, None if history.is_empty() else history)
 
 
 @step
-def assemble_series(job: SeriesJob, files: Sequence[Claim]) -> Assembly:
+def assemble_series(job: SeriesJob, files: Sequence[Claim[Source]]) -> Assembly:
     names = {claim.source.rate_series for claim in files}
     rates = {name: job.store.frame("observations", series=name) if name else None for name in names}
     parts = [

@@ -6,7 +6,7 @@ Flows make a task of it, since a report is also written again before Prefect has
 import logging
 import tomllib
 from collections.abc import Callable, Mapping
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
 import polars as pl
@@ -16,6 +16,7 @@ from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report import Review
 from nightwatt.series.visibility import horizon
 from nightwatt.settings.series import SeriesSettings
+from nightwatt.tasks.ingest_quotes import series_name
 from nightwatt.warehouse.store import Store
 
 Frames = dict[str, pl.DataFrame]
@@ -81,7 +82,9 @@ def review_run(store: Store, run_id: int) -> Review:
             series.select("series", "unit"), on="series", how="left", maintain_order="left"
         ),
         refusals=read("run_refusals", run_id=run_id),
-        failed_checks=read("run_failed_checks", run_id=run_id, **seen),
+        failed_checks=read(
+            "run_failed_checks", run_id=run_id, **_with_markets(seen, settings, calendar.midnight(as_of))
+        ),
         series=series,
         details=details,
     )
@@ -100,6 +103,15 @@ def _horizons(tables: Mapping[str, Any], as_of: date, timezone: str) -> dict[str
     series = [SeriesSettings.model_construct(**table) for table in tables.values()]  # validated by the run
     horizons = [None if each.typical_year else horizon(each, as_of, timezone) for each in series]
     return {"series": list(tables), "horizons": horizons}
+
+
+def _with_markets(
+    seen: dict[str, list[Any]], settings: Mapping[str, Any], midnight: int
+) -> dict[str, list[Any]]:
+    """A run sees the quotes of earlier days."""
+    names = [series_name(market) for market in settings.get("market", {})]
+    horizons = [datetime.fromtimestamp(midnight, UTC)] * len(names)
+    return {"series": seen["series"] + names, "horizons": seen["horizons"] + horizons}
 
 
 def _if_readable(gather: Callable[[], Frames]) -> Frames:

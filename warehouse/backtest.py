@@ -16,7 +16,16 @@ from nightwatt.warehouse.migrate import migrate, require_known_format
 from nightwatt.warehouse.store import Store, attached, literal, published
 
 # The published warehouse may hold history whose files have left the inbox.
-_INPUT_TABLES = ("runs", "files", "batches", "revisions", "series", "observations")
+_INPUT_TABLES = (
+    "runs",
+    "files",
+    "batches",
+    "revisions",
+    "series",
+    "observations",
+    "quote_revisions",
+    "quotes",
+)
 
 
 class Scratch:
@@ -71,8 +80,10 @@ def _copy_inputs(home: Path, store: Store) -> None:
             require_known_format(source)
         except WarehouseError as error:
             raise WarehouseError(f"{home / FILE_NAME}: {error}") from None
+        present = set(source.frame("columns")["table_name"])  # an older format lacks some
     path = literal(str((home / FILE_NAME).absolute()))
     store.connection.execute(f"ATTACH {path} AS published (TYPE DUCKDB, READ_ONLY)")
     for table in _INPUT_TABLES:
-        store.connection.execute(f"INSERT INTO {table} BY NAME FROM published.{table}")
+        if table in present:
+            store.connection.execute(f"INSERT INTO {table} BY NAME FROM published.{table}")
     store.connection.execute("DETACH published")

@@ -1,7 +1,5 @@
 """Writing files, their values and the series made from them."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from nightwatt.warehouse.store import Store
@@ -14,28 +12,28 @@ def record_file(store: Store, run_id: int, path: str, sha256: str, size_bytes: i
     )
 
 
-def record_batch(
-    store: Store, accepted: pl.DataFrame, quarantined: pl.DataFrame, earlier: Sequence[int], **batch: object
-) -> int:
-    """`earlier` are the batches of the file's older versions; `batch` has the other columns of `batches`."""
-    batch_id = store.add_numbered(
+def record_batch(store: Store, accepted: int, quarantined: int, **batch: object) -> int:
+    """`batch` has the other columns of `batches`."""
+    return store.add_numbered(
         "batches",
         "batch_id",
-        status="refused" if accepted.is_empty() else "loaded",
-        accepted_rows=len(accepted),
-        quarantined_rows=len(quarantined),
+        status="loaded" if accepted else "refused",
+        accepted_rows=accepted,
+        quarantined_rows=quarantined,
         **batch,
     )
-    if not quarantined.is_empty():
-        rows = quarantined.select("start", "hours", "value", "unit", "line", "reason")
-        store.append("quarantine", rows, batch_id=batch_id, series=batch["series"])
-    if not accepted.is_empty():
-        frames = {"accepted": accepted}
-        store.execute("supersede", frames, batch_id=batch_id, earlier=list(earlier))
-        store.execute(
-            "add_revisions", frames, batch_id=batch_id, earlier=list(earlier), series=batch["series"]
-        )
-    return batch_id
+
+
+def record_quarantine(store: Store, rows: pl.DataFrame, series: str, batch_id: int) -> None:
+    if not rows.is_empty():
+        rows = rows.select("start", "hours", "value", "unit", "line", "reason")
+        store.append("quarantine", rows, batch_id=batch_id, series=series)
+
+
+def revise_series(store: Store, series: str, accepted: pl.DataFrame, **batches: object) -> None:
+    """`batches` are the new `batch_id`, and the `earlier` ones of the file's older versions."""
+    store.execute("supersede", {"accepted": accepted}, **batches)
+    store.execute("add_revisions", {"accepted": accepted}, series=series, **batches)
 
 
 def record_checks(

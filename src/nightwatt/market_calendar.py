@@ -16,6 +16,7 @@ HOUR = 3600
 DAY = 24 * HOUR
 YEAR_HOURS = 8760  # for rates and lifetimes; leap days are not counted
 PEAK_FROM, PEAK_UNTIL = 8 * HOUR, 20 * HOUR
+GAS_DAY_START = time(6)  # in Central Europe
 GATE = time(12)  # of the day-ahead auction, on its own clock
 GAS_DAY = time(6)  # begins
 CENTRAL_EUROPE = "Europe/Berlin"

@@ -18,7 +18,7 @@ def test_held_positions(file):
         Baseload;01.02.2026;28.02.2026;95,50;1,5;13.01.2026
         Off-Peak;01.02.2026;01.02.2026;-1,25;-0,5;
     """
-    assert read_contracts(file(text)).rows() == [
+    assert read_contracts(file(text)).drop("doubt").rows() == [
         ("base", *FEBRUARY, 95.5, 1.5, date(2026, 1, 13), 4),
         ("offpeak", date(2026, 2, 1), date(2026, 2, 2), -1.25, -0.5, None, 5),
     ]
@@ -35,7 +35,7 @@ def test_held_positions(file):
 )
 def test_names_of_delivery_periods(file, names, span):
     quotes = read_contracts(file("product,delivery,price\n" + "".join(f"gas,{name},30\n" for name in names)))
-    assert quotes.drop("line").rows() == [("gas", *span, 30, None, None)] * len(names)
+    assert quotes.drop("line", "doubt").rows() == [("gas", *span, 30, None, None)] * len(names)
 
 
 def test_last_days_show_the_order_of_first_days(file):

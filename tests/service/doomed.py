@@ -11,7 +11,7 @@ from nightwatt.flows.nightly import nightly
 
 STAGES = [
     "nightwatt.warehouse.publish:migrate",
-    "nightwatt.flows.ingestion:record_batch",
+    "nightwatt.flows.loading:revise_series",
     "nightwatt.flows.ingestion:record_series",
     "nightwatt.flows.modelling.Modelling:models_for",
     "nightwatt.flows.deciding:record_tree",

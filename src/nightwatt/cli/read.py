@@ -1,5 +1,6 @@
 """`nightwatt read`: a file, as the night would read it."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,8 @@ from nightwatt.text import as_spreadsheet_text
 if TYPE_CHECKING:
     import polars as pl
 
+    from nightwatt.readers.table import Table
+    from nightwatt.settings.quotes import QuoteSource
     from nightwatt.settings.reading import ReadOptions
 
 
@@ -33,8 +36,13 @@ def read(
     time_column: Annotated[str | None, _option("NAME", "The column of stamps, if there are several.")] = None,
     sheet: Annotated[str | None, _option("NAME", "The sheet of a workbook, or the file in a zip.")] = None,
     encoding: Annotated[str | None, _option("NAME", "The code page, such as cp1250.")] = None,
+    product: Annotated[
+        str | None, _option("base|peak|offpeak|gas", "Read futures quotes of this product.")
+    ] = None,
+    heating_value: Annotated[str | None, _option("higher|lower", "The basis of gas quotes.")] = None,
 ) -> None:
     """Show how a file is read, as CSV: starts in UTC, values in the file's own unit."""
+    as_quotes = {"files": file.name, "product": product, "heating_value": heating_value}
     options = _validated(
         series=series,
         timezone=timezone,
@@ -47,6 +55,7 @@ def read(
         time_column=time_column,
         sheet=sheet,
         encoding=encoding,
+        **(as_quotes if product or heating_value else {}),
     )
     for number, part in enumerate(_contents(file, options).iter_slices(100_000)):
         text = part.write_csv(include_header=number == 0, datetime_format="%Y-%m-%dT%H:%M:%SZ")
@@ -56,33 +65,89 @@ def read(
 def _validated(**flags: object) -> "ReadOptions":
     from pydantic import ValidationError
 
+    from nightwatt.settings.quotes import QuoteSource
     from nightwatt.settings.reading import ReadOptions
 
     try:
-        return ReadOptions.model_validate(flags)
+        return (QuoteSource if "files" in flags else ReadOptions).model_validate(flags)
     except ValidationError as error:
         fault = error.errors()[0]
+        cause = fault["msg"].removeprefix("Value error, ")
+        if not fault["loc"]:
+            raise InputError(cause.replace("heating_value", "--heating-value").replace(" = ", " ")) from None
         flag = str(fault["loc"][0]).replace("_", "-")
-        raise InputError(f"--{flag} {fault['input']}: {fault['msg'].removeprefix('Value error, ')}") from None
+        raise InputError(f"--{flag} {fault['input']}: {cause}") from None
 
 
 def _contents(file: Path, options: "ReadOptions") -> "pl.DataFrame":
-    import polars as pl
-
-    from nightwatt.readers.contracts import contracts_in, is_contracts
+    from nightwatt.readers.contracts import is_contracts
     from nightwatt.readers.power_curve import is_power_curve, power_curve_in
-    from nightwatt.readers.series import series_in
+    from nightwatt.readers.quotes import is_settlements, may_be_quotes
+    from nightwatt.settings.quotes import QuoteSource
+
+    table = _table(file, options)
+    if isinstance(options, QuoteSource):
+        return _quotes(table, options)
+    if is_power_curve(table) and not is_contracts(table):
+        return power_curve_in(table, options)
+    try:
+        return _contracts(table, options) if is_contracts(table) else _series(table, options)
+    except InputError as error:
+        if is_settlements(table):
+            return _quotes(table, QuoteSource(files=(file.name,), **dict(options)))
+        if not may_be_quotes(table) or is_contracts(table):
+            raise
+        try:
+            return _quotes(table, QuoteSource(files=(file.name,), **dict(options)))
+        except InputError:
+            raise InputError(f"{error}. If it holds futures quotes, give --product") from None
+
+
+def _table(file: Path, options: "ReadOptions") -> "Table":
+    from nightwatt.readers.contracts import HEADER, is_contracts
     from nightwatt.readers.table import read_table
 
-    table = read_table(file, options)
-    if is_contracts(table):
-        return contracts_in(table, options).drop("line")
-    if is_power_curve(table):
-        return power_curve_in(table, options)
+    try:
+        return read_table(file, options)
+    except InputError:
+        if is_contracts(empty := read_table(file, options, expected=HEADER)):
+            return empty
+        raise
+
+
+def _contracts(table: "Table", options: "ReadOptions") -> "pl.DataFrame":
+    from nightwatt.readers.contracts import contracts_in
+
+    contracts = contracts_in(table, options)
+    _warn(table, (f"line {line}: {doubt}" for line, doubt in contracts["line", "doubt"].rows() if doubt))
+    return _as_text(contracts.drop("line", "doubt"), "counterparty")
+
+
+def _quotes(table: "Table", source: "QuoteSource") -> "pl.DataFrame":
+    from nightwatt.readers.quotes import quotes_in
+
+    reading = quotes_in(table, source)
+    _warn(table, reading.warnings)
+    return reading.quotes.drop("line", "doubt")
+
+
+def _series(table: "Table", options: "ReadOptions") -> "pl.DataFrame":
+    from nightwatt.readers.series import series_in
+
     reading = series_in(table, options)
-    for warning in reading.warnings:
-        typer.echo(f"warning: {file}: {warning}", err=True)
-    return reading.values.drop("line").with_columns(
-        pl.col(name).replace({cell: as_spreadsheet_text(cell) for cell in reading.values[name].unique()})
-        for name in ("series", "unit")
+    _warn(table, reading.warnings)
+    return _as_text(reading.values.drop("line"), "series", "unit")
+
+
+def _warn(table: "Table", warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        typer.echo(f"warning: {table.path}: {warning}", err=True)
+
+
+def _as_text(rows: "pl.DataFrame", *names: str) -> "pl.DataFrame":
+    """So that no spreadsheet runs a cell as a formula."""
+    return rows.with_columns(
+        cells.replace({cell: as_spreadsheet_text(cell) for cell in cells.drop_nulls().unique()})
+        for cells in rows
+        if cells.name in names
     )

@@ -56,7 +56,12 @@ class Book:
 
     @property
     def alerts(self) -> tuple[Alert, ...]:
-        return (*self._stale_quotes(), *self._todays_trades(), *self._unlikely_prices())
+        return (
+            *self._cut_off_files(),
+            *self._stale_quotes(),
+            *self._todays_trades(),
+            *self._unlikely_prices(),
+        )
 
     @cached_property
     def quotes(self) -> dict[tuple[Product, Days], float]:
@@ -111,6 +116,11 @@ class Book:
     def _later_trades(self) -> Iterator[str]:
         if later := self._trades_where(pl.col("trade_date") > self.as_of):
             yield f"{later} dated after {self.as_of}, and not counted."
+
+    def _cut_off_files(self) -> Iterator[Alert]:
+        for role, file in self.files.paths.items():
+            for line, doubt in self.tables[role].drop_nulls("doubt")["line", "doubt"].rows():
+                yield Alert("file-cut-off", f"{file}: line {line} is used as it stands. {doubt}")
 
     def _stale_quotes(self) -> Iterator[Alert]:
         if "quotes" not in self.tables:

@@ -1,22 +1,26 @@
 """From the values of a series' files to its observations."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Generic, TypeVar
 
 import polars as pl
 
-from nightwatt.project.inbox import Batch, by_precedence, matches, recipe
+from nightwatt.project.inbox import Batch, by_precedence, matches
 from nightwatt.quality.outcomes import Outcome
 from nightwatt.series import convert, lay_typical_year, merge
+from nightwatt.settings.quotes import QuoteSource
 from nightwatt.settings.series import SeriesSettings, Source
+
+AnySource = TypeVar("AnySource", bound=Source | QuoteSource)
 
 
 @dataclass(frozen=True)
-class Claim:
-    """A file that counts for a series, with the batches of all its versions, oldest first."""
+class Claim(Generic[AnySource]):
+    """A file that counts for a series or a market, with the batches of all its versions, oldest first."""
 
-    source: Source
+    source: AnySource
     batches: tuple[Batch, ...]
 
     @property
@@ -35,11 +39,13 @@ class Assembly:
     findings: Sequence[Outcome] = ()
 
 
-def claims(settings: SeriesSettings, timezone: str, loaded: Sequence[Batch]) -> list[Claim]:
+def claims(
+    sources: Sequence[AnySource], recipe: Callable[[AnySource], str], loaded: Sequence[Batch]
+) -> list[Claim[AnySource]]:
     """In order of precedence. A file counts, in the inbox or not, while a source reads it the same way."""
-    found: dict[tuple[str, str], Claim] = {}
-    for source in settings.source:
-        own_recipe = recipe(source, settings, timezone)
+    found: dict[tuple[str, str], Claim[AnySource]] = {}
+    for source in sources:
+        own_recipe = recipe(source)
         own = [
             batch for batch in loaded if batch.recipe == own_recipe and matches(batch.path, source.patterns)
         ]

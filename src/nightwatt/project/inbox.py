@@ -9,6 +9,7 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
 from nightwatt.errors import InputError
+from nightwatt.settings.quotes import QuoteSource
 from nightwatt.settings.series import SeriesSettings, Source
 
 # Hidden files, Excel's locks, and downloads that are still running.
@@ -24,7 +25,7 @@ class InboxFile:
 
 @dataclass(frozen=True)
 class Batch:
-    """A file that was loaded for a series."""
+    """A file that was loaded for a series or a market."""
 
     batch_id: int
     file_id: int
@@ -74,6 +75,10 @@ def recipe(source: Source, settings: SeriesSettings, timezone: str) -> str:
         timezone,
     )
     return fingerprint(parts)
+
+
+def quotes_recipe(source: QuoteSource, timezone: str) -> str:
+    return fingerprint([source.model_dump_json(exclude={"files"}, exclude_defaults=True), timezone])
 
 
 def fingerprint(parts: Iterable[object]) -> str:

@@ -47,11 +47,11 @@ def _flat_range(too_long_hours: float, settings: SeriesSettings) -> tuple[float,
     return 0, settings.max_flat_hours or nextafter(too_long_hours, 0)
 
 
-def _number(column: str) -> pl.Expr:
+def as_number(column: str) -> pl.Expr:
     return pl.col(column).round_sig_figs(6).cast(pl.String).str.strip_suffix(".0")
 
 
-_VALUE = pl.format("{} {}", _number("value"), "unit").str.strip_suffix(f" {NO_UNIT}")
+_VALUE = pl.format("{} {}", as_number("value"), "unit").str.strip_suffix(f" {NO_UNIT}")
 
 _COMPLETE = Check(
     "complete",
@@ -88,7 +88,7 @@ _UNIT_JUMP = Check(
         "If this level is the right one, set `minimum` and `maximum` so that they admit no other; "
         "if both are, set `check_unit_jumps = false`.",
         _VALUE,
-        _number("unit_factor"),
+        as_number("unit_factor"),
     ),
 )
 _UNIT_IN_DOUBT = Check(
@@ -108,7 +108,7 @@ _GAPS = Check(
     (0, 0),
     pl.format(
         "The {} hours before this row are missing, too many to fill; add a file that covers them.",
-        _number("open_gap_hours"),
+        as_number("open_gap_hours"),
     ),
     severity="warning",
 )
@@ -118,7 +118,7 @@ def _day_of_zeros(allowed_hours: tuple[float, float]) -> Check:
     reason = pl.format(
         "The value is zero for {} hours, which stands for a price that was not published; export the file "
         "again, or raise `max_flat_hours` if the zeros are real.",
-        _number("zero_hours"),
+        as_number("zero_hours"),
     )
     return Check("zeros", "zero_hours", allowed_hours, reason)
 
@@ -128,7 +128,7 @@ def _stuck(allowed_hours: tuple[float, float]) -> Check:
         "The value is stuck at {} for {} hours in a series that otherwise moves; check the meter or the "
         "export, or raise `max_flat_hours` if it is real.",
         _VALUE,
-        _number("stuck_hours"),
+        as_number("stuck_hours"),
     )
     return Check("stuck", "stuck_hours", allowed_hours, reason)
 

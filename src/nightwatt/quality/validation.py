@@ -31,11 +31,14 @@ def validate(
 
     limits = yardstick(settings, values["unit"][0], foreign_currency(values), source)
     measurements = measure(values, source, settings, limits, history)
-    suite = suite_for(settings, limits)
+    return judge(settings.kind, suite_for(settings, limits), measurements, values)
 
+
+def judge(name: str, suite: list[Check], measurements: pl.DataFrame, values: pl.DataFrame) -> Verdict:
+    """`measurements` has a row for each of the `values`, whose place is in `row`."""
     reason = pl.repeat(None, values.height, dtype=pl.String, eager=True)
     outcomes = []
-    for check, finding in zip(suite, run_suite(settings.kind, suite, measurements), strict=True):
+    for check, finding in zip(suite, run_suite(name, suite, measurements), strict=True):
         faults = _explain(check, finding, measurements)
         outcomes.append(_outcome(check, faults, values))
         if check.severity == "error":

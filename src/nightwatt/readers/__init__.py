@@ -10,6 +10,7 @@ each row its period, `catalogue` lists the series, and `series` puts them togeth
 from nightwatt.readers.contracts import read_contracts
 from nightwatt.readers.outages import read_outages
 from nightwatt.readers.power_curve import read_power_curve
+from nightwatt.readers.quotes import QuoteReading, read_quotes
 from nightwatt.readers.series import Nature, Reading, read_series
 from nightwatt.readers.stamps import INSTANT
 from nightwatt.readers.table import Table, read_table
@@ -19,6 +20,7 @@ from nightwatt.readers.unit_names import canonical_unit
 __all__ = [
     "INSTANT",
     "Nature",
+    "QuoteReading",
     "Reading",
     "Table",
     "canonical_unit",
@@ -26,6 +28,7 @@ __all__ = [
     "read_contracts",
     "read_outages",
     "read_power_curve",
+    "read_quotes",
     "read_series",
     "read_table",
 ]

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import polars as pl
 
 from nightwatt.readers.cells import kind_of
 from nightwatt.readers.faults import refusal
-from nightwatt.readers.grid import HEAD_ROWS, CellGrid, check_size
+from nightwatt.readers.grid import HEAD_ROWS, CellGrid, Ending, check_size
 from nightwatt.text import decode
 
 _SEPARATORS = (";", "\t", ",", "|")
@@ -32,9 +33,9 @@ def read_delimited(path: Path, raw: bytes, encoding: str | None) -> CellGrid:
         grid = _split(path, data, head, _separator(head))
         if not data.endswith((b"\n", b"\r")):
             _check_last_line(path, data, grid)
+        return replace(grid, ending=_ending(data, grid))
     except csv.Error as error:
         raise refusal(path, f"the text is not a table ({error}); look for a stray quotation mark") from None
-    return grid
 
 
 def _as_utf8(raw: bytes, encoding: str | None) -> bytes:
@@ -128,6 +129,18 @@ def _split_slowly(path: Path, text: str, separator: str) -> CellGrid:
     rows = [row for _, row in numbered]
     check_size(path, len(rows), max(map(len, rows), default=0))
     return CellGrid.of_rows(rows, [line for line, _ in numbered], separator)
+
+
+def _ending(data: bytes, grid: CellGrid) -> Ending | None:
+    tail = data[-_HEAD_BYTES:].decode(errors="ignore").rstrip("\0\x1a")
+    lines = [line for line in tail.split("\n")[-100:] if line.strip()]
+    if not lines or grid.separator is None:
+        return None
+    rows = [next(_rows(line.rstrip("\r"), grid.separator))[1] or [""] for line in lines]
+    line_ends = tail[len(tail.rstrip()) :].count("\n")
+    is_ended = line_ends > 0 or tail.endswith("\r")
+    line = grid.lines[-1] - max(line_ends - tail.endswith("\n"), 0)
+    return Ending(rows, line, is_ended, lines[-1].count('"') % 2 == 1)
 
 
 def _check_last_line(path: Path, data: bytes, grid: CellGrid) -> None:

@@ -14,12 +14,23 @@ MAX_CELLS = 100_000_000
 
 
 @dataclass(frozen=True)
+class Ending:
+    """How a text file ends."""
+
+    rows: Sequence[Sequence[str]]  # the fields of its last filled lines
+    line: int  # of the last of them
+    is_ended: bool  # by a line end
+    is_in_quotes: bool
+
+
+@dataclass(frozen=True)
 class CellGrid:
     cells: pl.DataFrame
     lines: pl.Series
     separator: str | None = None  # None for a sheet
     widths: Sequence[int] = ()  # the fields in each of a text file's first rows
     name: str = ""
+    ending: Ending | None = None
 
     @classmethod
     def of_rows(

@@ -16,7 +16,7 @@ from nightwatt.readers import archive, workbook
 from nightwatt.readers.cells import Kind, kind_of, tidy, usual_kind
 from nightwatt.readers.delimited import read_delimited
 from nightwatt.readers.faults import CellError, listed, quoted, refusal
-from nightwatt.readers.grid import HEAD_ROWS, CellGrid
+from nightwatt.readers.grid import HEAD_ROWS, CellGrid, Ending
 from nightwatt.readers.header import Header, find_header
 from nightwatt.readers.markup import is_markup, read_markup
 from nightwatt.readers.numbers import Basis, finish_numbers, first_in_doubt, marks_in, plain_numbers
@@ -39,6 +39,7 @@ class Table:
     separator: str | None = None  # None for a sheet
     decimal: DecimalMark | None = None  # as the user gave it
     usual_decimal: UsualDecimal | None = None  # as the publisher writes it; the cells may prove otherwise
+    ending: Ending | None = None  # None for a sheet
 
     @property
     def names(self) -> list[str]:
@@ -203,7 +204,7 @@ def _table(path: Path, grid: CellGrid, header: Header, options: ReadOptions) -> 
             clashes = label in columns or label == "*" or (label[0], label[-1]) == ("^", "$")
             columns[f"{label} (column {i + 1})" if clashes else label] = column
     table = Table(path, pl.DataFrame(columns), lines, header.titles, grid.separator, options.decimal)
-    return table.keep(_filled_rows(table.cells))
+    return replace(table, ending=grid.ending).keep(_filled_rows(table.cells))
 
 
 def _check_width(path: Path, grid: CellGrid, header: Header) -> None:
