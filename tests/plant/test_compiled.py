@@ -14,10 +14,12 @@ from nightwatt.plant import relaxed
 from nightwatt.plant.compiled import Block
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.region import grid_limits_mw, region_of
-from nightwatt.plant.relaxed import operate_closely, operate_tree
+from nightwatt.plant.relaxed import SizedPlant, operate_closely, operate_tree
 from nightwatt.plant.settings import Plant
+from nightwatt.solver.master import OutOfReachError
 from nightwatt.solver.settings import Deadline, Status
 from tests.plant.random_plants import Draw
+from tests.plant.test_methods import check_hedge, check_invest
 
 seeds = st.integers(0, 10**6)
 UTC, AMPLE_SECONDS, HAIR = MarketCalendar("UTC"), 600, 1e-5
@@ -72,6 +74,45 @@ def check_nodes(seed):
 @given(seeds)
 def test_each_node_has_a_plan_and_a_cost_as_by_highs(seed):
     check_nodes(seed)
+
+
+def tangents(plant, sizes):
+    try:
+        return plant.tangents_at(sizes)
+    except OutOfReachError:
+        return None
+
+
+def check_tangents(seed):
+    """At sizes of 0 and 1 the slopes are not unique, so each tangent is held against HiGHS's costs nearby."""
+    (plant, tree), rng = drawn(seed, candidates=True), np.random.default_rng(seed)
+    discount, count = rng.uniform(0.5, 1, tree.rows), len(plant.candidates())
+    own, plain = (SizedPlant(plant, tree, discount, AMPLE_SECONDS) for _ in range(2))
+    sizes = rng.choice([0, 0.5, rng.random(), 1], count)
+    with compiled():
+        tangent = tangents(own, sizes)
+    with compiled(False):
+        assert (tangent is None) == ((exact := tangents(plain, sizes)) is None)
+        if tangent is None:
+            return
+        assert tangent.at(sizes) == pytest.approx(exact.at(sizes), rel=1e-8, abs=1e-4)
+        for step in (*np.eye(count) / 50, *np.eye(count) / -50, rng.uniform(-1, 1, count)):
+            if exact := tangents(plain, other := (sizes + step).clip(0, 1)):
+                assert (tangent.at(other) <= exact.at(other) + 1e-4).all()
+
+
+@settings(max_examples=60, deadline=None)
+@given(seeds)
+def test_a_tangent_touches_the_cost_and_lies_below_it(seed):
+    check_tangents(seed)
+
+
+@settings(max_examples=15, deadline=None)
+@given(seeds)
+def test_studies_have_the_optimum_of_the_pyomo_model(seed):
+    with compiled():
+        check_hedge(seed)
+        check_invest(seed)
 
 
 def small_boiler(loads_mw):

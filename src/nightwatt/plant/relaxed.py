@@ -5,7 +5,8 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,15 +16,15 @@ from nightwatt.arrays import Floats, Ints
 from nightwatt.errors import NoPlanError
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.plant.fan import Fan
-from nightwatt.plant.infeasibility import BARELY_MISSED, first_miss
-from nightwatt.plant.program import PlantProgram
+from nightwatt.plant.node_program import NodeProgram
 from nightwatt.plant.schedule import Schedule, summed_totals
 from nightwatt.plant.settings import Plant, PolygonUnit
 from nightwatt.scenarios.tree import Tree
-from nightwatt.solver.affine import Builder, Term
-from nightwatt.solver.highs import Linear
 from nightwatt.solver.master import OutOfReachError, Tangents
 from nightwatt.solver.settings import Deadline, Status
+
+if TYPE_CHECKING:
+    from nightwatt.plant.compiled import Block
 
 # Short nodes share a program, up to this many periods: fewer cost more in overhead, and more in pivots.
 _PERIODS_PER_PROGRAM = 1500
@@ -31,7 +32,6 @@ _PERIODS_PER_PROGRAM = 1500
 _PERIODS_PER_BLOCK = 30_000
 # Below this, HiGHS is done before numba is loaded.
 _LEAST_COMPILED_ROWS = 5_000
-_ROUNDING_MWH = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,9 @@ def operate_tree(plant: Plant, tree: Tree, calendar: MarketCalendar, deadline: D
     for nodes, operation in _parts(plant, tree, deadline):
         operation = operation or _by_highs(plant, tree, nodes, deadline)
         if operation is None:
-            raise _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True).why_not(calendar, deadline)
+            raise NodeProgram(plant, tree, nodes, np.ones(tree.rows), elastic=True).why_not(
+                calendar, deadline
+            )
         cost[nodes] = operation.cost_eur
         schedules += operation.schedules
     return Operation(cost, schedules)
@@ -87,7 +89,7 @@ def operate_closely(plant: Plant, tree: Tree, time_limit_seconds: float) -> Iter
         if operation := operation or _by_highs(plant, tree, nodes, deadline):
             yield operation.schedules[0], 0
         else:
-            program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=True)
+            program = NodeProgram(plant, tree, nodes, np.ones(tree.rows), elastic=True)
             x, missed = program.cheapest_of_the_closest(deadline)
             yield program.plant.schedule(x), missed
 
@@ -123,7 +125,7 @@ def _parts(plant: Plant, tree: Tree, deadline: Deadline) -> list[_Part]:
 
 def _by_highs(plant: Plant, tree: Tree, nodes: Ints, deadline: Deadline) -> Operation | None:
     """None if one of the nodes has no plan."""
-    program = _Nodes(plant, tree, nodes, np.ones(tree.rows), elastic=False)
+    program = NodeProgram(plant, tree, nodes, np.ones(tree.rows), elastic=False)
     try:
         x = program.cheapest(deadline)
     except NoPlanError as error:
@@ -133,106 +135,77 @@ def _by_highs(plant: Plant, tree: Tree, nodes: Ints, deadline: Deadline) -> Oper
     return Operation(program.cost.at(x), [program.plant.schedule(x)])
 
 
-class SizedPlant:
-    """Each node keeps its program, which starts from its last basis as the sizes change.
+class _Solved(NamedTuple):
+    nodes: Ints
+    cost_eur: Floats
+    slopes: Floats
+    schedule: Callable[[], Schedule]
 
-    Sizes are in the order of `plant.candidates()`. `discount` is each row's factor on its cost.
-    """
+
+class SizedPlant:
+    """Sizes are in the order of `plant.candidates()`. `discount` is each row's factor on its cost."""
 
     def __init__(self, plant: Plant, tree: Tree, discount: Floats, time_limit_seconds: float) -> None:
-        self._programs = [_Nodes(plant, tree, nodes, discount, elastic=True) for nodes in alike_nodes(tree)]
-        self._shape = len(tree.names), len(plant.candidates())
+        self._plant, self._tree, self._discount = plant, tree, discount
         self._seconds = time_limit_seconds  # for one set of sizes
-        self._last: tuple[Floats, list[tuple[Floats, Floats]]] | None = None
+        self._programs: dict[int, NodeProgram] = {}  # by their first node; each starts from its last basis
+        self._last: tuple[Floats, list[_Solved]] | None = None
 
     def require_a_plan(self, sizes: Floats, calendar: MarketCalendar) -> None:
         try:
             self._solved(sizes)
         except OutOfReachError:
-            short = next(each for each in self._programs if each.is_short)
+            short = next(each for each in self._programs.values() if each.is_short)
             raise short.why_not(calendar, Deadline(self._seconds)) from None
 
     def tangents_at(self, sizes: Floats) -> Tangents:
-        """The reduced costs of the sizes are the slopes."""
-        cost, slope = np.empty(self._shape[0]), np.empty(self._shape)
-        for program, (x, slopes) in zip(self._programs, self._solved(sizes), strict=True):
-            cost[program.nodes], slope[program.nodes] = program.cost.at(x), slopes
+        """Raises OutOfReachError if a node has no plan."""
+        cost, slope = np.empty(len(self._tree.names)), np.empty((len(self._tree.names), len(sizes)))
+        for each in self._solved(sizes):
+            cost[each.nodes], slope[each.nodes] = each.cost_eur, each.slopes
         return Tangents(cost - slope @ sizes, sparse.csr_array(slope))
 
     def operation(self, sizes: Floats) -> Operation:
-        solved = zip(self._programs, self._solved(sizes), strict=True)
-        schedules = [program.plant.schedule(x) for program, (x, _) in solved]
-        return Operation(self.tangents_at(sizes).at(sizes), schedules)
+        return Operation(self.tangents_at(sizes).at(sizes), [each.schedule() for each in self._solved(sizes)])
 
-    def _solved(self, sizes: Floats) -> list[tuple[Floats, Floats]]:
+    def _solved(self, sizes: Floats) -> list[_Solved]:
         if self._last is None or not np.array_equal(self._last[0], sizes):
             deadline = Deadline(self._seconds)
-            self._last = sizes.copy(), [each.at_sizes(sizes, deadline) for each in self._programs]
+            if _is_for_compiled(self._plant, self._tree):
+                solved = list(self._compiled(sizes, deadline))
+            else:
+                solved = [self._by_highs(nodes, sizes, deadline) for nodes in alike_nodes(self._tree)]
+            self._last = sizes.copy(), solved
         return self._last[1]
 
+    def _compiled(self, sizes: Floats, deadline: Deadline) -> Iterator[_Solved]:
+        from nightwatt.plant.compiled import on_threads
 
-class _Nodes:
-    """Nodes with the same periods, in one program. An elastic one uses no leeway until it must."""
+        runs = on_threads(lambda each: each[1].run(sizes), self._blocks, deadline)
+        for (nodes, _), run in zip(self._blocks, runs, strict=True):
+            if run.has_plan.all():
+                yield _Solved(nodes, run.found.cost_eur, run.slopes(), run.schedule)
+                continue
+            # A node without a plan comes first: unless it barely misses one, its cut spares the others.
+            groups = _split(np.arange(len(nodes)), run.block.fan.shape[1], _PERIODS_PER_PROGRAM)
+            for k in np.argsort([run.has_plan[few].all() for few in groups], kind="stable"):
+                yield self._by_highs(nodes[groups[k]], sizes, deadline)
 
-    def __init__(self, plant: Plant, tree: Tree, nodes: Ints, discount: Floats, elastic: bool) -> None:
-        builder, fan, names = Builder(), Fan.of(tree, nodes), plant.candidates()
-        self.nodes, self.is_short = nodes, False
-        self._sizes = builder.columns((len(nodes), len(names)), 1, 1)
-        sizes = {name: self._sizes[:, [k]] for k, name in enumerate(names)}
-        self.plant = PlantProgram(builder, plant, fan, sizes=sizes, elastic=elastic)
-        self.plant.trade()
-        factors = discount[tree.rows_of(nodes)]
-        self.cost = builder.sums(
-            [(factors * own, columns) for own, columns in self.plant.costs], (len(nodes),)
-        )
-        misses: list[Term] = self.plant.misses or [(0.0, self.plant.level)]
-        self._missed = builder.sums(misses, (len(nodes),))
-        self._leeway = np.unique(self._missed.matrix.indices).astype(np.int64)
-        builder.upper[self._leeway] = 0
-        self._least_cost, self._least_missed = (
-            builder.total(own, np.ones(len(nodes))) for own in (self.cost, self._missed)
-        )
-        self._program = builder.program()
+    @cached_property
+    def _blocks(self) -> "list[tuple[Ints, Block]]":
+        from nightwatt.plant.compiled import Block
 
-    def cheapest(self, deadline: Deadline) -> Floats:
-        return self._minimise(self._least_cost, deadline)
+        tree = self._tree
+        return [
+            (nodes, Block(self._plant, Fan.of(tree, nodes), self._discount[tree.rows_of(nodes)]))
+            for nodes in alike_nodes(tree, _PERIODS_PER_BLOCK)
+        ]
 
-    def at_sizes(self, sizes: Floats, deadline: Deadline) -> tuple[Floats, Floats]:
-        """The cheapest operation, and each node's slopes."""
-        everywhere, self.is_short = np.tile(sizes, len(self.nodes)), False
-        self._program.bound_columns(self._sizes.ravel(), everywhere, everywhere)
-        self._program.bound_columns(self._leeway, 0, 0)
-        try:
-            x = self.cheapest(deadline)
-        except NoPlanError as error:
-            if error.status != Status.INFEASIBLE:
-                raise
-            x = self._on_the_edge(sizes, deadline)
-        return x, self._program.reduced_costs()[self._sizes]
-
-    def _on_the_edge(self, sizes: Floats, deadline: Deadline) -> Floats:
-        """What a node misses is convex in the sizes, so its tangent cuts off sizes without a plan."""
-        x = self._closest(deadline)
-        missed, slopes = self._missed.at(x), self._program.reduced_costs()[self._sizes]
-        if (short := missed > _ROUNDING_MWH).any():
-            self.is_short = True
-            raise OutOfReachError(-slopes[short], (missed - slopes @ sizes)[short])
-        self._program.bound_columns(self._leeway, 0, np.maximum(x[self._leeway], 0) * 1.01 + 1e-9)
-        return self.cheapest(deadline)
-
-    def cheapest_of_the_closest(self, deadline: Deadline) -> tuple[Floats, int]:
-        """With the number of nodes that miss a limit."""
-        x = self._closest(deadline)
-        self._program.bound_columns(self._leeway, 0, np.maximum(x[self._leeway], 0) + 1e-7)
-        return self.cheapest(deadline), int(np.count_nonzero(self._missed.at(x) > _ROUNDING_MWH))
-
-    def why_not(self, calendar: MarketCalendar, deadline: Deadline) -> NoPlanError:
-        miss = first_miss(self.plant.schedule(self._closest(deadline)), calendar, "node")
-        return NoPlanError(str(miss or BARELY_MISSED))
-
-    def _closest(self, deadline: Deadline) -> Floats:
-        self._program.bound_columns(self._leeway, 0, np.inf)
-        return self._minimise(self._least_missed, deadline)
-
-    def _minimise(self, objective: Linear, deadline: Deadline) -> Floats:
-        return self._program.minimise(objective, 0.0, deadline).x
+    def _by_highs(self, nodes: Ints, sizes: Floats, deadline: Deadline) -> _Solved:
+        if nodes[0] not in self._programs:
+            self._programs[nodes[0]] = NodeProgram(
+                self._plant, self._tree, nodes, self._discount, elastic=True
+            )
+        program = self._programs[nodes[0]]
+        x, slopes = program.at_sizes(sizes, deadline)
+        return _Solved(nodes, program.cost.at(x), slopes, partial(program.plant.schedule, x))
