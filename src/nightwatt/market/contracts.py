@@ -73,8 +73,11 @@ class Delivery(Settings):
     def share_of_rows(self, tree: Tree, calendar: MarketCalendar) -> Floats:
         """The part of each row's hours in which it delivers."""
         span = self.span(calendar)
-        overlap = (np.clip(tree.end, *span) - np.clip(tree.start, *span)) / (tree.end - tree.start)
-        share: Floats = overlap * delivers(self.product, calendar.is_peak(tree.start))
+        share: Floats = (np.clip(tree.end, *span) - np.clip(tree.start, *span)) / (tree.end - tree.start)
+        if self.product in ("peak", "offpeak"):
+            # The clock is slow to read, and all scenarios have the same periods.
+            starts = tree.periods.start
+            share *= delivers(self.product, calendar.is_peak(starts))[np.searchsorted(starts, tree.start)]
         return share
 
 
