@@ -1,5 +1,7 @@
 """The `nightwatt` command. Each command imports what it needs when called, so `--help` is immediate."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -59,6 +61,10 @@ def _options(
 def main() -> None:
     # Before NumPy is imported. The matrices are small, and BLAS's idle threads spin on the other cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] == ["solve"]:
+        # A short process would spend a fifth of its time searching its imports for garbage.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the locale lacks
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="backslashreplace")
     try:
