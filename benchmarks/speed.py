@@ -124,6 +124,14 @@ def both_methods(name: str, target: float, bench: Bench) -> Iterator[Line]:
     yield replace(line, is_met=line.is_met and is_right)
 
 
+def on_a_plant(name: str, target: float, most_gb: float, bench: Bench) -> Iterator[Line]:
+    bench.solve(REFERENCE / name)  # the first run of an installation compiles
+    for line in both_methods(name, target, bench):
+        yield replace(
+            line, target=f"{target}, in {most_gb} GB", is_met=line.is_met and line.own.gb <= most_gb
+        )
+
+
 def fleet(bench: Bench) -> Iterator[Line]:
     """To the extensive form's gap at its time limit, here or in the reference, whichever is less."""
     case = REFERENCE / "bid-fleet-hard"
@@ -168,6 +176,8 @@ def quarter_hours(day: str, bench: Bench) -> Iterator[Line]:
 Rows = dict[str, Callable[[Bench], Iterator[Line]]]
 TARGETS = {"hedge-full": 10, "invest-full": 10, "portfolio-full": 5, "bid-full": 3}
 USUAL: Rows = {name: partial(both_methods, name, target) for name, target in TARGETS.items()} | {
+    "plant-hedge-full": partial(on_a_plant, "plant-hedge-full", 50, 1),
+    "plant-invest-full": partial(on_a_plant, "plant-invest-full", 30, 2),
     "bid-fleet-hard": fleet,
     "hedge-large": large_tree,
     "frontier": frontier,
