@@ -77,8 +77,11 @@ def _play(trial: Trial, scratch: Scratch) -> BacktestResult:
         run = Run.begin(store, project, first_morning)
         mornings = Mornings(run, trial.name, trial.span)
         Rounds(run, trial, mornings).play()
-        rounds, figures = store.frame("backtest_rounds"), store.frame("backtest_figures")
-        scores, stocks = store.frame("backtest_scores").drop("stock_eur"), trial.replay.stock_eur(figures)
+        counted = pl.col("as_of") >= trial.counted[0].as_of
+        rounds, figures, scores = (
+            store.frame(f"backtest_{table}").filter(counted) for table in ("rounds", "figures", "scores")
+        )
+        scores, stocks = scores.drop("stock_eur"), trial.replay.stock_eur(figures)
         hindsight = None
         if trial.replay.carries_state and rounds["played"].all():
             last = mornings.of(trial.rounds[-1])
@@ -133,11 +136,15 @@ class Mornings:
         run = self._run
         settings = run.project.settings.model_dump_json(include={"seed", "series"}), self._study
         values = [fingerprint_of(self._settled(series)) for series in run.project.series]
-        return fingerprint([run.version, self._span, settings, values, self._study_files()])
+        quotes = [self._quotes(market).drop("file_id").write_csv() for market in run.project.settings.market]
+        return fingerprint([run.version, self._span, settings, values, self._study_files(), *quotes])
 
     def files(self) -> pl.DataFrame:
         """Rows of the table `backtest_files`."""
-        series = self._run.store.frame("backtest_sources", series=list(self._run.project.series))
+        settings = self._run.project.settings
+        series = self._run.store.frame(
+            "backtest_sources", series=[*settings.series], markets=[*settings.market]
+        )
         own = [(file.path, file.sha256) for file in self._study_files()]
         return pl.concat([series, pl.DataFrame(own, series.schema, orient="row")])
 
@@ -157,7 +164,15 @@ class Mornings:
 
     def _study_files(self) -> list[InboxFile]:
         paths = self._study.contract_files() | self._study.power_curve_files() | self._study.outage_files()
-        return [identify(self._run.project.inbox, path) for path in paths.values()]
+        books = [market.book for market in self._run.project.settings.market.values() if market.book]
+        return [identify(self._run.project.inbox, path) for path in (*paths.values(), *books)]
+
+    def _quotes(self, market: str) -> pl.DataFrame:
+        timezone = self._run.project.calendar.timezone
+        rows = self._run.store.frame(
+            "visible_quotes", market=market, since=date.min, as_of=self._span.end, timezone=timezone
+        )
+        return rows.sort(pl.all())
 
     def _settled(self, series: str) -> History:
         return self._histories.of(series, self._span.end + _SETTLING)

@@ -32,6 +32,8 @@ def stability(
     project = load_project(config, inbox, home)
     project.require_studies([name], "--name")
     study = project.studies[name]
+    if study.kind == "hedge" and study.trades_on():
+        raise InputError(f"--name: '{name}' is on a market, and tests each trade against its sample's error")
     if not isinstance(study, HedgeStudy):
         raise InputError(f"--name: '{name}' is a study of kind {study.kind}; the test is for a hedge")
     with drafting(project) as warehouse:

@@ -54,3 +54,18 @@ CREATE TABLE exposures (
     price_q05_eur DOUBLE, -- One scenario in twenty has a lower one.
     price_q95_eur DOUBLE -- And one in twenty a higher one.
 );
+
+ALTER TABLE backtest_scores ADD COLUMN
+    margin_call_eur DOUBLE; -- On a market, the most that the policy's book lost on one day since the round before.
+
+ALTER TABLE backtest_scores ADD COLUMN
+    turnover_mwh DOUBLE; -- On a market, the futures bought and sold in a round, power and gas together.
+
+ALTER TABLE backtest_summary ADD COLUMN
+    overrun_spread_eur DOUBLE; -- The standard deviation of a round's cost less what was expected of it.
+
+ALTER TABLE backtest_summary ADD COLUMN
+    largest_margin_call_eur DOUBLE; -- The largest of the rounds' margin calls.
+
+ALTER TABLE backtest_summary ADD COLUMN
+    turnover_mwh DOUBLE; -- The mean turnover of a round.

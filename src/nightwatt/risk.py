@@ -20,6 +20,11 @@ class Risk(Settings):
     weight: RiskWeight = 0.0
     level: float = Field(0.95, strict=True, ge=0, lt=1)
 
+    @property
+    def lean(self) -> float:
+        """The risk's share in the objective, from 0 to 1."""
+        return 1.0 if np.isinf(self.weight) else self.weight / (1 + self.weight)
+
 
 @dataclass(frozen=True, eq=False)
 class Outcomes:
@@ -27,6 +32,10 @@ class Outcomes:
 
     cost: Floats
     probability: Floats
+
+    @classmethod
+    def equally_likely(cls, cost: Floats) -> "Outcomes":
+        return cls(cost, np.full(len(cost), 1 / len(cost)))
 
     @property
     def mean(self) -> float:
@@ -43,6 +52,11 @@ class Outcomes:
         """The mean of the worst `1 - level` of the probability, splitting an outcome where needed."""
         var = self.var(level)
         return var + float(self.probability @ np.maximum(self.cost - var, 0)) / (1 - level)
+
+    def tail(self, level: float) -> Floats:
+        """Each scenario's term of the CVaR, which is their mean. Their spread gives its sampling error."""
+        var = self.var(level)
+        return var + np.maximum(self.cost - var, 0) / (1 - level)
 
     def objective(self, risk: Risk) -> float:
         cvar = self.cvar(risk.level)

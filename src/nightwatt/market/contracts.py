@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, model_validator
 from nightwatt.arrays import Bools, Floats
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.scenarios.tree import Tree
-from nightwatt.settings.base import NonNegative, Number, Positive, Settings
+from nightwatt.settings.base import NonNegative, Number, Positive, Settings, optional
 from nightwatt.settings.quotes import HeatingValue as HeatingValue
 from nightwatt.settings.quotes import Product as Product
 from nightwatt.settings.series import SeriesSettings
@@ -96,6 +96,7 @@ class Contract(Delivery):
     buy_max_mw: NonNegative | None = None
     sell_max_mw: NonNegative | None = None
     lot_mw: Positive | None = None
+    decided_mw: Number | None = optional(None)  # it is traded so, and no longer chosen
 
     @model_validator(mode="after")
     def _no_gain_in_a_round_trip(self) -> Self:

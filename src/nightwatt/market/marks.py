@@ -1,14 +1,18 @@
 """The book, marked to the curve: what it is worth, and what margin it may call."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
 
+from nightwatt.exchange_days import last_trading_day
 from nightwatt.market.book import Trade
-from nightwatt.market.contracts import spot_of
+from nightwatt.market.contracts import Held, spot_of
+from nightwatt.market.forward_curve import Grid
 from nightwatt.market.listing import cascaded
+from nightwatt.market.quotes import CONTRACT
 from nightwatt.market.today import MarketToday
 from nightwatt.market_calendar import Days, months_later
 
@@ -86,3 +90,33 @@ def marks_table(market: MarketToday) -> pl.DataFrame:
             }
         )
     return pl.DataFrame(rows, infer_schema_length=None)
+
+
+def largest_call_eur(market: MarketToday, book: Sequence[Held], since: date) -> float:
+    """The most that a book, held since that morning, has lost from one day's quotes to the next.
+
+    A contract counts for as long as it is quoted.
+    """
+    start, mwh = pl.col("delivery_start"), []
+    for held in book:
+        for days in {held.days, *cascaded(held.days, held.days.last, held.product == "gas")}:
+            hours = Grid(days, market.calendar, held.product == "gas").hours_of(held.product, days).sum()
+            is_part = days != held.days
+            expiry = last_trading_day(held.days, held.product == "gas")
+            volume = held.position_mw * market.traded_per_case_mw(held.product) * hours
+            mwh.append((held.product, days.first, days.end, float(volume), expiry if is_part else date.min))
+    if not mwh:
+        return 0.0
+    volumes = pl.DataFrame(mwh, [*CONTRACT, "mwh", "counts_after"], orient="row")
+    changes = (
+        market.history.filter(start >= months_later(since, -12))
+        .sort("trade_date")
+        .with_columns(change=pl.col("price_eur_mwh").diff().over(CONTRACT))
+    )
+    gains = (
+        changes.join(volumes, list(CONTRACT))
+        .filter(pl.col("trade_date") >= since, pl.col("trade_date") > pl.col("counts_after"))
+        .group_by("trade_date")
+        .agg(eur=(pl.col("change") * pl.col("mwh")).sum())
+    )
+    return float(-gains["eur"].to_numpy().min(initial=0)) + 0.0

@@ -42,6 +42,10 @@ class Trial:
         return cls(_narrowed(project, name), name, span, replay, rounds)
 
     @property
+    def counted(self) -> list[Round]:
+        return [turn for turn in self.rounds if turn.delivery.first >= self.span.first]
+
+    @property
     def folder(self) -> Path:
         """Where the rounds are kept until they are published."""
         return self.project.home / ".backtests" / as_file_name(self.name)

@@ -107,7 +107,7 @@ class BacktestResult:
         table = pl.DataFrame([asdict(each) for each in self.standings]).drop("rounds", "confidence_level")
         filled = table.select(column for column in table if column.null_count() < len(column))
         return filled.with_columns(
-            cs.ends_with("_eur").round().cast(pl.Int64), cs.ends_with("_p_value").round(3)
+            cs.ends_with("_eur", "_mwh").round().cast(pl.Int64), cs.ends_with("_p_value").round(3)
         )
 
     def remarks(self) -> list[str]:

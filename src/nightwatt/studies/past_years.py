@@ -16,6 +16,8 @@ from nightwatt.models.heat_signature import HeatSignature
 from nightwatt.models.history import History
 
 YEAR_DAYS = 364
+# These move with the weather or the season. Any other series of a plant's stays at its last value.
+REPLAYED_KINDS = ("temperature", "power_load", "heat_load", "ratio", "wind_speed", "generation")
 _LEAST_KNOWN_SHARE = 0.9
 _LEAST_HEAT_DAYS = 56
 

@@ -35,6 +35,8 @@ class Score:
     gap: float | None = None
     figures: Mapping[str, float] = field(default_factory=dict)  # each name ends in its unit
     carried: str | None = None  # JSON: what the policy's next round starts from
+    margin_call_eur: float | None = None  # the largest since the round before
+    turnover_mwh: float | None = None
 
 
 class BestInHindsight(NamedTuple):
@@ -54,7 +56,7 @@ class Replay(ABC):
 
     @abstractmethod
     def rounds(self, span: Days) -> list[Round]:
-        """Those that deliver wholly within `span`, in order."""
+        """Those that deliver wholly within `span`, in order. Earlier ones only lead up to it, and do not count."""
 
     @abstractmethod
     def play(

@@ -27,6 +27,9 @@ class Standing:
     confidence_level: float | None
     var_breaches: int | None
     kupiec_p_value: float | None
+    overrun_spread_eur: float | None
+    largest_margin_call_eur: float | None
+    turnover_mwh: float | None
 
 
 def standings(scores: pl.DataFrame) -> list[Standing]:
@@ -47,6 +50,10 @@ def _standing(scores: pl.DataFrame, own_cost: Floats) -> Standing:
     breached = (cost > scores["var_eur"] + _CENT).drop_nulls()
     level = next(iter(scores["confidence_level"].drop_nulls()), None)
     breaches = int(breached.sum()) if len(breached) else None
+    calls, turnover = (
+        scores.get_column(name, default=pl.Series()).drop_nulls()
+        for name in ("margin_call_eur", "turnover_mwh")
+    )
     return Standing(
         policy=policy,
         rounds=len(cost),
@@ -60,6 +67,9 @@ def _standing(scores: pl.DataFrame, own_cost: Floats) -> Standing:
         kupiec_p_value=None
         if breaches is None or level is None
         else kupiec_p_value(breaches, len(breached), level),
+        overrun_spread_eur=float(overruns.to_numpy().std(ddof=1)) if len(overruns) > 1 else None,
+        largest_margin_call_eur=max(calls, default=None),
+        turnover_mwh=float(turnover.to_numpy().mean()) if len(turnover) else None,
     )
 
 

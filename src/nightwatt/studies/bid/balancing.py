@@ -77,8 +77,9 @@ class Balancing:
             return self.intraday_cost
         if spreads is None:
             return self.imbalance_cost
-        lean = 1.0 if np.isinf(risk.weight) else risk.weight / (1 + risk.weight)
-        return self.imbalance_cost + lean * max(spreads.tail_eur_mwh(risk.level) - self.imbalance_cost, 0)
+        return self.imbalance_cost + risk.lean * max(
+            spreads.tail_eur_mwh(risk.level) - self.imbalance_cost, 0
+        )
 
 
 @dataclass(frozen=True, eq=False)

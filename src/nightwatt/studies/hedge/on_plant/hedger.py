@@ -52,8 +52,10 @@ class PlantHedger:
         return self.holding(plan.trades)
 
     def optimum(self, weight: float) -> PlantHedge:
-        case, tree, contracts = self.case, self.tree, self.case.futures.contract
-        futures = cash_settled(contracts, case.futures.held, tree, case.calendar)
+        case, tree, listed = self.case, self.tree, self.case.futures.contract
+        contracts = [each for each in listed if each.decided_mw is None]
+        decided = [each.held(each.decided_mw) for each in listed if each.decided_mw]
+        futures = cash_settled(contracts, [*case.futures.held, *decided], tree, case.calendar)
         cost = Affine(futures.per_mw, futures.held + self.operation.cost_eur)
         try:
             best = minimise_mean_risk(self._formulate(contracts, cost), weight, case.solver)
@@ -61,11 +63,13 @@ class PlantHedger:
             # To trade nothing is a plan; HiGHS cannot tell an unbounded MIP from one without.
             if isinstance(error, NoPlanError) and error.status != Status.INFEASIBLE:
                 raise
-            raise self._unbounded(futures, weight) from None
+            raise self._unbounded(contracts, futures, weight) from None
         # One without hours, such as peak on a Sunday, costs nothing, and the solver may leave it anywhere.
         delivers = [each.share_of_rows(tree, case.calendar).any() for each in contracts]
-        position_mw = np.where(delivers, _positions(contracts, best.x), 0.0)
-        outcomes = tree.outcomes(cost.at(np.maximum(np.r_[position_mw, -position_mw], 0)))
+        chosen_mw = np.where(delivers, _positions(contracts, best.x), 0.0)
+        outcomes = tree.outcomes(cost.at(np.maximum(np.r_[chosen_mw, -chosen_mw], 0)))
+        position_mw = np.array([each.decided_mw or 0.0 for each in listed])
+        position_mw[[each.decided_mw is None for each in listed]] = chosen_mw
         risk = case.risk.model_copy(update={"weight": weight})
         return PlantHedge(best.status, risk, best.bound, outcomes, tree, case, self.operation, position_mw)
 
@@ -89,9 +93,8 @@ class PlantHedger:
         mean, risk = builder.total(scenario_cost, probability), builder.total(tail, np.ones(1))
         return MeanRiskProgram(builder.program(), mean, risk)
 
-    def _unbounded(self, futures: Affine, weight: float) -> InputError:
+    def _unbounded(self, contracts: Sequence[Contract], futures: Affine, weight: float) -> InputError:
         """The best trades of up to 1 MW, in the directions that have no limit, pay at every scale."""
-        contracts = self.case.futures.contract
         directions = [
             each.model_copy(
                 update={
@@ -104,8 +107,9 @@ class PlantHedger:
         ]
         alone = self._formulate(directions, Affine(futures.per_mw, np.zeros_like(futures.held)))
         ray = _positions(directions, minimise_mean_risk(alone, weight, self.case.solver).x)
+        listed = self.case.futures.contract
         trades = [
-            f"{'buying' if mw > 0 else 'selling'} {contracts[k]} (contract[{k + 1}])"
+            f"{'buying' if mw > 0 else 'selling'} {contracts[k]} (contract[{listed.index(contracts[k]) + 1}])"
             for k, mw in enumerate(ray)
             if mw
         ]

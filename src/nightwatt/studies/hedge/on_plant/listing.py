@@ -5,7 +5,6 @@ from typing import Annotated
 
 import numpy as np
 
-from nightwatt.arrays import Floats
 from nightwatt.market.book import Book, BookFiles
 from nightwatt.market.contracts import (
     OR_ONE_FOR_ALL,
@@ -14,16 +13,14 @@ from nightwatt.market.contracts import (
     Delivery,
     Limits,
     Lots,
-    Product,
     held_mw,
     spot_of,
     traded_per_case_mw,
 )
 from nightwatt.market_calendar import MarketCalendar
-from nightwatt.plant.fan import Fan
-from nightwatt.plant.region import Range, net_range, region_of
-from nightwatt.plant.settings import Plant, Unit
+from nightwatt.plant.settings import Plant
 from nightwatt.scenarios.tree import Tree
+from nightwatt.studies.hedge.on_plant.exposure import purchase_range_mw
 
 
 class Listing(BookFiles):
@@ -44,7 +41,7 @@ class Listing(BookFiles):
             mean = float(np.average(tree[spot_of(product)], weights=hours))
             alike = [each for each in book.held if spot_of(each.product) == spot_of(product)]
             held = sum((held_mw(each, tree, calendar) for each in alike), np.zeros(tree.rows))
-            least, most = ((edge - held)[hours > 0] for edge in _purchases_mw(plant, tree, product))
+            least, most = ((edge - held)[hours > 0] for edge in purchase_range_mw(plant, tree, product))
             factor = traded_per_case_mw(product, book.gas_basis)
             lot_mw, limit_mw = self.lot_mw.of(product), self.max_position_mw.of(product)
             yield Contract(
@@ -57,19 +54,3 @@ class Listing(BookFiles):
                 else limit_mw / factor,
                 lot_mw=lot_mw and lot_mw / factor,
             )
-
-
-def burns_traded_gas(plant: Plant, unit: Unit) -> bool:
-    return plant.fuel_of(unit).price == "gas_price"
-
-
-def _purchases_mw(plant: Plant, tree: Tree, product: Product) -> Range:
-    """The least and the most that the plant can buy in each row."""
-    fan = Fan.of_rows(tree)
-    if product != "gas":
-        sales = net_range(plant, fan)
-        return Range(-sales.most, -sales.least)
-    most: Floats = np.zeros(tree.rows)
-    for region in (region_of(unit, fan) for unit in plant.unit if burns_traded_gas(plant, unit)):
-        most += region.fuel_mw(region.can_run, region.net_mw.most, region.most_heat_mw)[0]
-    return Range(np.zeros(tree.rows), most)

@@ -8,8 +8,8 @@ import numpy as np
 from nightwatt.market.contracts import Held, held_mw, spot_of
 from nightwatt.models.history import History
 from nightwatt.studies.hedge.full_hedge import covering
+from nightwatt.studies.hedge.on_plant.exposure import purchases_mw
 from nightwatt.studies.hedge.on_plant.hedger import PlantHedger
-from nightwatt.studies.hedge.on_plant.listing import burns_traded_gas
 from nightwatt.studies.hedge.on_plant.nightly import Nightly
 from nightwatt.studies.hedge.rounds import HedgeRounds, Scoring, what_happened
 from nightwatt.studies.night import Night
@@ -56,14 +56,9 @@ class PlantHedgeReplay(HedgeRounds):
 def _full_hedge(foreseen: PlantHedger) -> list[Held]:
     """The contracts that come closest to the plant's expected purchases and sales, less what is held."""
     case, fan, operation = foreseen.case, foreseen.tree, foreseen.operation
-    on_gas = [burns_traded_gas(case.plant, unit) for unit in case.plant.unit]
     period = np.searchsorted(fan.periods.start, fan.start)
-    need_mw = {
-        "power_price": operation.mean_by_period(fan, lambda schedule: -schedule.output_mw)[period],
-        "gas_price": operation.mean_by_period(fan, lambda schedule: schedule.fuel_mw[on_gas].sum(axis=0))[
-            period
-        ],
-    }
+    expected_mw = purchases_mw(case.plant, fan, operation)
+    need_mw = {kind: expected_mw[kind][period] for kind in ("power_price", "gas_price")}
     for held in case.futures.held:
         need_mw[spot_of(held.product)] -= held_mw(held, fan, case.calendar)
     contracts = {each.product: each for each in case.futures.contract}

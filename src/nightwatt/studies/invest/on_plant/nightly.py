@@ -19,11 +19,8 @@ from nightwatt.studies.invest.on_plant.analysis import PlantInvestAssignment
 from nightwatt.studies.invest.on_plant.case import PlantInvestCase
 from nightwatt.studies.invest.on_plant.scenarios import PriceLevels, replayed_tree
 from nightwatt.studies.night import Need, Night, NightlyStudy, plant_role
-from nightwatt.studies.past_years import YEAR_DAYS, PastYears
+from nightwatt.studies.past_years import REPLAYED_KINDS, YEAR_DAYS, PastYears
 from nightwatt.studies.plant_night import on_tree, plant_tonight
-
-# These move with the weather or the season. Any other series of the plant's stays at its last value.
-_REPLAYED_KINDS = ("temperature", "power_load", "heat_load", "ratio", "wind_speed", "generation")
 
 
 class SeriesNames(Settings):
@@ -104,7 +101,7 @@ class Nightly(NightlyStudy):
         """By quantity, and by the roles of the plant's own series."""
         seen, own = night.observed, self.series.model_dump(exclude={"temperature"}).values()
         roles = [plant_role(name) for name in self.plant.series() if name not in own]
-        wanted = ["power_price", "gas_price", *(role for role in roles if seen[role].kind in _REPLAYED_KINDS)]
+        wanted = ["power_price", "gas_price", *(role for role in roles if seen[role].kind in REPLAYED_KINDS)]
         tables = {role: past.replayed(seen[role]) for role in wanted if role in seen}
         years = {role: table for role, table in tables.items() if table is not None}
         if "gas_price" in seen and "gas_price" not in years:
