@@ -92,7 +92,7 @@ def _season(days: Days, spot: History) -> Floats:
 
 def _harmonics(days: Days) -> Floats:
     angles = 2 * np.pi * np.outer(_numbers(days) / _YEAR_DAYS, [1, 2])
-    return np.c_[np.cos(angles), np.sin(angles)]
+    return np.hstack([np.cos(angles), np.sin(angles)])
 
 
 def _numbers(days: Days) -> Ints:

@@ -56,7 +56,7 @@ class Replay(ABC):
 
     @abstractmethod
     def rounds(self, span: Days) -> list[Round]:
-        """Those that deliver wholly within `span`, in order. Earlier ones only lead up to it, and do not count."""
+        """Those that deliver wholly within `span`, in order, after any that only lead up to it."""
 
     @abstractmethod
     def play(

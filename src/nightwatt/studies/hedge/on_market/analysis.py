@@ -46,8 +46,8 @@ class MarketHedgeAssignment(Assignment):
             )
             on_tree = Outcomes.equally_likely(cost[: len(self.tree.leaves)])
             plan = TreePlan(status, risk, on_tree.objective(risk), on_tree, self.tree)
-            energy = {"co2_t": float(self.unit_totals["co2_t"].sum())} | self._hedged_shares(trades)
-            alternatives.append(Alternative(name, plan, fresh and fresh.outcomes(trades), energy))
+            energy = {"co2_t": float(self.unit_totals["co2_t"].sum()), **self._hedged_shares(trades)}
+            alternatives.append(Alternative(name, plan, fresh.outcomes(trades) if fresh else None, energy))
         tickets = list(map(self._ticket, self.choice.trades))
         decision = compared(alternatives, case.risk, tickets, case.calendar, list(self._remarks()))
         tables = {"unit_totals": self.unit_totals, "exposures": pl.concat(self._exposures(), how="diagonal")}
@@ -120,4 +120,4 @@ class MarketHedgeAssignment(Assignment):
         for kind, curve in market.curves.items():
             if curve.quoted_until < horizon.end:
                 first = max(curve.quoted_until, horizon.first)
-                yield f"From {first}, {COMMODITIES[kind]} has no quote: it has a model price, and is not ordered."
+                yield f"From {first}, {COMMODITIES[kind]} has only a model price, and is not ordered."

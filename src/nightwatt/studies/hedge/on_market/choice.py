@@ -179,5 +179,5 @@ class _Months:
             (cvar, np.full(months, lean)),
             (outside, np.full(len(outside), deterrent)),
         )
-        objective = Linear(sum(builder.total(*part).coefficients for part in parts))
+        objective = Linear(np.sum([builder.total(*part).coefficients for part in parts], axis=0))
         return builder.program().minimise(objective, _GAP / 2, deadline)

@@ -62,7 +62,7 @@ class Cover:
         return np.where(np.abs(outside) > _LEEWAY * np.abs(self.exposure) + 1e-6, outside, 0.0)
 
     def room(self, held: Sequence[Held]) -> Floats:
-        """The least and the most that today's trades may add. Only a whole commodity is ever made to trade."""
+        """The least and the most that today's trades may add. Only a whole commodity is made to trade."""
         least, most = self._limits - self.by(held)
         may_stay = (self.beyond(held) == 0) | (not self.is_whole)
         return np.where(may_stay, [np.minimum(least, 0), np.maximum(most, 0)], [least, most])

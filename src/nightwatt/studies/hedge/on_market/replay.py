@@ -107,15 +107,15 @@ class MarketHedgeReplay(Replay):
         study = self.study
         return [
             f"Each policy trades once a month, on day {study.backtest.day} or the next trading day, for the "
-            f"{study.scenarios.months} months ahead. It trades only quoted contracts, at the last quotes before "
-            "that morning and with the market's spread. It begins early enough to have a book for the first month.",
-            f"A month's budget is the same for all: the plant's cost at the curve of the morning {_BUDGET_MONTHS} "
-            "months before, in the usual weather. It stands as the expected cost, and an overrun is the cost less it.",
-            "A month's VaR is that of the last morning before it, after that morning's trades.",
+            f"{study.scenarios.months} months ahead. It trades only quoted contracts, at the last quotes "
+            "before that morning and with the market's spread. It begins early enough to have a book.",
+            "A month's budget is the same for all: the plant's cost at the curve of the morning "
+            f"{_BUDGET_MONTHS} months before, in the usual weather. It stands as the expected cost, and an "
+            "overrun is the cost less it. The VaR is that of the last morning, after its trades.",
             "unhedged trades nothing. layers holds one more equal share of the expected exposure with each "
             "month that a delivery comes nearer, in month contracts. The market's own book counts for all.",
-            "The plant runs at least cost, without starts and minimum loads, knowing the month's real prices and "
-            "heat load. A margin call is a book's largest loss from one day's quotes to the next.",
+            "The plant runs at least cost, without starts and minimum loads, knowing the month's real prices "
+            "and heat load. A margin call is a book's loss from one day's quotes to the next.",
         ]
 
 

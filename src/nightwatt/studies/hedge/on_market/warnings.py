@@ -1,7 +1,6 @@
 """What is amiss between a plant and its market's book."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 
 import numpy as np
 
@@ -33,8 +32,8 @@ def oversized(market: MarketToday, drawn: PlantOnTree) -> dict[Trade, Alert]:
             found[trade] = Alert(
                 "position-too-large",
                 f"{market.settings.book}: line {trade.line} has {trade.held.position_mw * factor:,g} MW of "
-                f"{trade.held}, and the plant buys or sells {size_mw * factor:.3g} MW at the most. Is it in kW? "
-                "Nothing is ordered for its months until it is corrected.",
+                f"{trade.held}, and the plant buys or sells {size_mw * factor:.3g} MW at the most. Is it "
+                "in kW? Nothing is ordered for its months until it is corrected.",
             )
     return found
 
@@ -47,16 +46,12 @@ def out_of_limits(market: MarketToday, cover: Cover, held: Sequence[Held]) -> It
         if beyond * hedged <= 0:
             continue
         figures = (
-            f"the book has {'bought' if hedged > 0 else 'sold'} {abs(hedged) * factor:,.0f} MWh, and the plant "
-            f"expects to {'buy' if exposure > 0 else 'sell'} {abs(exposure) * factor:,.0f}."
+            f"the book has {'bought' if hedged > 0 else 'sold'} {abs(hedged) * factor:,.0f} MWh, and the "
+            f"plant expects to {'buy' if exposure > 0 else 'sell'} {abs(exposure) * factor:,.0f}."
         )
-        which = f"{commodity.capitalize()} for {_named(month.first)} is"
+        which = f"{commodity.capitalize()} for {month.first:%Y-%m} is"
         if hedged * exposure < 0:
             yield Alert("hedged-wrong-way", f"{which} hedged the wrong way: {figures}")
         else:
             share = f" ({hedged / exposure:.0%})" if abs(exposure) >= 1 else ""
             yield Alert("over-hedged", f"{which} over-hedged{share}: {figures}")
-
-
-def _named(month: date) -> str:
-    return f"{month:%Y-%m}"
