@@ -29,7 +29,8 @@ class Archive:
 
     def on_the_morning_of(self, day: date) -> History:
         """Cut by the rule that the night uses."""
-        settings = SeriesSettings(kind=self.kind, forecast=self.forecast, source=(Source(files=("*",)),))
+        source = Source(files=("*",), heating_value="lower" if self.kind == "gas_price" else None)
+        settings = SeriesSettings(kind=self.kind, forecast=self.forecast, source=(source,))
         seen = visible(self.values, settings, day, self.calendar.timezone)
         inputs = tuple(given.on_the_morning_of(day) for given in self.inputs)
         return History(self.name, self.kind, seen, self.calendar, day, inputs=inputs)

@@ -45,7 +45,9 @@ class Past:
         with published(home) as store:
             span = {"since": date.min, "as_of": date.max, "timezone": calendar.timezone}
             spot = {
-                kind: Archive(own, project.series[own].kind, store.frame("observations", series=own), calendar)
+                kind: Archive(
+                    own, project.series[own].kind, store.frame("observations", series=own), calendar
+                )
                 for kind, own in settings.series.items()
                 if kind != "carbon_price"
             }
@@ -53,7 +55,9 @@ class Past:
 
     def on_the_morning_of(self, day: date) -> MarketToday:
         seen = self.quotes.filter(pl.col("trade_date").is_between(day - timedelta(HISTORY_DAYS), day, "left"))
-        return MarketToday.of("", self.settings, seen, {k: own.on_the_morning_of(day) for k, own in self.spot.items()})
+        return MarketToday.of(
+            "", self.settings, seen, {k: own.on_the_morning_of(day) for k, own in self.spot.items()}
+        )
 
 
 def shapes(past: Past, market: MarketToday) -> dict[str, float]:
@@ -77,7 +81,10 @@ def misses(past: Past, market: MarketToday) -> Iterator[tuple[str, float]]:
     for kind, [deviation] in market.moves.deviations([month]).items():
         [real] = past.spot[kind].in_hindsight.means(first, end)
         if market.is_quoted(product := "gas" if kind == "gas_price" else "base", month):
-            yield COMMODITIES[kind], (np.log(real / market.price(product, month)) + deviation**2 / 2) / deviation
+            yield (
+                COMMODITIES[kind],
+                (np.log(real / market.price(product, month)) + deviation**2 / 2) / deviation,
+            )
 
 
 def main() -> None:
@@ -88,7 +95,9 @@ def main() -> None:
     parser.add_argument("--step", type=int, default=1)
     arguments = parser.parse_args()
     past, rows = Past.in_warehouse(arguments.home), []
-    for day in [*filter(is_exchange_day, Days(arguments.first, arguments.last + timedelta(1)).dates())][:: arguments.step]:
+    for day in [*filter(is_exchange_day, Days(arguments.first, arguments.last + timedelta(1)).dates())][
+        :: arguments.step
+    ]:
         market = past.on_the_morning_of(day)
         rows.append({"year": day.year, **shapes(past, market), **dict(misses(past, market))})
     table, edge = pl.DataFrame(rows, infer_schema_length=None).fill_nan(None), ndtri(0.95)
@@ -98,7 +107,10 @@ def main() -> None:
         (pl.col("power", "gas").abs() <= edge).mean().round(3).name.suffix("_covered"),
         (pl.col("power", "gas") > edge).mean().round(3).name.suffix("_above"),
     ]
-    for row in (*table.select(scores).to_dicts(), *table.group_by("year", maintain_order=True).agg(scores).to_dicts()):
+    for row in (
+        *table.select(scores).to_dicts(),
+        *table.group_by("year", maintain_order=True).agg(scores).to_dicts(),
+    ):
         print(json.dumps(row))
 
 

@@ -15,8 +15,10 @@ from nightwatt.market_calendar import Days
 from nightwatt.models.history import History
 
 # These were chosen on German power and Dutch gas before 2021.
-_APART_MONTHS = 20  # the moves of months that are so far apart have a correlation of 1 / e
+_APART_MONTHS = 15  # the moves of months that are so far apart have a correlation of 1 / e
 _USUAL_CORRELATION, _PRIOR_WEEKS, _HALF_LIFE_DAYS = 0.6, 4, 180
+# Over months, prices have gone farther than their daily moves add up to: they trend, and calm spells end.
+_WIDENING = 1.2
 _USUAL_SURPRISE_CORRELATION, _PRIOR_MONTHS = 0.3, 12
 
 _DAYS_PER_TRADING_DAY = 365 / 253
@@ -62,13 +64,15 @@ class Moves:
         if weather:
             surprises += tie[:, None] * cold[:, None]
         logs = (until_then @ _root(self._covariance(months, self._days_until(months)))).reshape(shape)
-        factors = np.exp(logs + surprises * self._surprise(months))
+        factors = np.exp(_WIDENING * (logs + surprises * self._surprise(months)))
         return dict(zip(self.volatility, np.moveaxis(factors / factors.mean(axis=0), 1, 0), strict=True))
 
     def deviations(self, months: Sequence[Days]) -> dict[str, Floats]:
         """Of the logarithm of each month's factor."""
         until_then = np.diag(self._covariance(months, self._days_until(months))).reshape(-1, len(months))
-        return dict(zip(self.volatility, np.sqrt(until_then + self._surprise(months) ** 2), strict=True))
+        return dict(
+            zip(self.volatility, _WIDENING * np.sqrt(until_then + self._surprise(months) ** 2), strict=True)
+        )
 
     def likely_loss_eur(
         self, months: Sequence[Days], worth_eur: Mapping[str, Floats], trading_days: int, level: float

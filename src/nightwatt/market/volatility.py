@@ -27,7 +27,7 @@ HISTORY_DAYS = 4 * 364
 # These were chosen on German power and Dutch gas before 2021.
 _RECENT_HALF_LIFE_DAYS, _USUAL_HALF_LIFE_DAYS, _CALMING_DAYS = 20, 365, 120
 _USUAL_FADING = 0.25
-_USUAL_SURPRISE_DAYS = {"power_price": 30.0, "gas_price": 10.0, "carbon_price": 0.0}
+_USUAL_SURPRISE_DAYS = {"power_price": 60.0, "gas_price": 20.0, "carbon_price": 0.0}
 # What those count for, beside what is seen.
 _PRIOR_DAYS, _PRIOR_MONTHS = 10, 6
 _SURPRISE_HALF_LIFE_DAYS = 730
