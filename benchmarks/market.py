@@ -61,7 +61,7 @@ class Past:
 
 
 def shapes(past: Past, market: MarketToday) -> dict[str, float]:
-    """Mean absolute errors in EUR/MWh. Each curve is scaled to the month's real mean, so only its shape counts."""
+    """Mean absolute errors in EUR/MWh. Each curve is scaled to the real mean, so only its shape counts."""
     month, actual = next_month(market.as_of), past.spot["power_price"].in_hindsight
     hours = market.calendar.periods(month, 1)
     real = actual.means(hours.start, hours.end)
