@@ -59,4 +59,33 @@ def test_a_bad_option_is_named(run, flag, value):
 
 
 def test_the_command_and_a_source_take_the_same_options():
-    assert set(inspect.signature(read).parameters) == {"file", *ReadOptions.model_fields}
+    assert set(inspect.signature(read).parameters) == {
+        "file",
+        "product",
+        "heating_value",
+        *ReadOptions.model_fields,
+    }
+
+
+def test_quotes_are_shown_as_quotes(nightwatt, file):
+    path = file("date,M1,M2\n2026-01-30,,31.5\n")
+    assert nightwatt("read", path, "--product", "gas", "--heating-value", "higher").out.splitlines() == [
+        "product,trade_date,delivery_start,delivery_end,price_eur_mwh,bid_eur_mwh,ask_eur_mwh",
+        "gas,2026-01-30,2026-03-01,2026-04-01,31.5,,",
+    ]
+    assert "give --product" in nightwatt("read", path).err
+    assert "--heating-value" in nightwatt("read", path, "--product", "gas").err
+    assert nightwatt("read", path, "--unit", "kWh").out.startswith("series,")
+
+
+def test_quotes_that_name_their_product_need_no_flag(nightwatt, file):
+    path = file("Identifier,TimeStamp,Begin,End,Settlement\nDE_BASE,2026-01-13,2026-02-01,2026-03-01,90\n")
+    assert nightwatt("read", path).out.splitlines()[1] == "base,2026-01-13,2026-02-01,2026-03-01,90.0,,"
+
+
+def test_a_doubt_about_trades_is_a_warning(nightwatt, file):
+    header = "product,delivery,price,Kontrahent,position_mw\n"
+    shown = nightwatt("read", file(header + "base,2026,90,=Utility,1."))
+    assert shown.out.splitlines()[1] == "base,2026-01-01,2027-01-01,90.0,1.0,,'=Utility"
+    assert "line 2: The file seems cut off" in shown.err
+    assert nightwatt("read", file(header)).out.splitlines() == shown.out.splitlines()[:1]

@@ -48,6 +48,11 @@ def test_a_side_gives_the_sign(file):
     assert read_contracts(file(text))["position_mw"].to_list() == [-2, 3]
 
 
+def test_a_counterparty_stays_text(file):
+    text = "product,delivery,price,Gegenpartei\nbase,2026,90,007\nbase,2026,90,\n"
+    assert read_contracts(file(text))["counterparty"].to_list() == ["007", None]
+
+
 def test_a_book_with_no_positions_is_empty(file):
     held = read_contracts(file("product,delivery,price_eur_mwh,position_mw\n"))
     assert held.is_empty()

@@ -10,6 +10,7 @@ import pytest
 from nightwatt.errors import InputError
 from nightwatt.readers import read_power_curve, read_series
 from nightwatt.settings.reading import ReadOptions
+from tests.readers.test_shared_quotes import QUOTES
 from tests.shared_files import data_files, shared
 
 UTC = {"timezone": "UTC"}
@@ -111,7 +112,8 @@ def test_a_real_file(file):
 
 
 def test_no_listed_file_is_left_untested():
-    assert {path_of(pattern) for pattern, *_ in FILES + POWER_CURVES} == set(data_files("*"))
+    patterns = [*(pattern for pattern, *_ in FILES + POWER_CURVES), *QUOTES]
+    assert set(map(path_of, patterns)) == set(data_files("*"))
 
 
 @pytest.mark.parametrize(

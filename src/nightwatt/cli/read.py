@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from nightwatt.settings.quotes import QuoteSource
     from nightwatt.settings.reading import ReadOptions
 
+_ROWS_AT_ONCE = 100_000
+
 
 def _option(metavar: str, description: str) -> Any:
     return typer.Option(metavar=metavar, help=description, show_default=False)
@@ -57,8 +59,10 @@ def read(
         encoding=encoding,
         **(as_quotes if product or heating_value else {}),
     )
-    for number, part in enumerate(_contents(file, options).iter_slices(100_000)):
-        text = part.write_csv(include_header=number == 0, datetime_format="%Y-%m-%dT%H:%M:%SZ")
+    rows = _contents(file, options)
+    for first in range(0, len(rows) or 1, _ROWS_AT_ONCE):
+        part = rows.slice(first, _ROWS_AT_ONCE)
+        text = part.write_csv(include_header=first == 0, datetime_format="%Y-%m-%dT%H:%M:%SZ")
         typer.echo(text.encode(), nl=False)  # as bytes, to be UTF-8 under any locale
 
 

@@ -7,10 +7,9 @@ import numpy as np
 import polars as pl
 
 from nightwatt.readers import contract_columns as common
-from nightwatt.readers.delivery import Span, delivery_period
 from nightwatt.readers.faults import CellError
 from nightwatt.readers.named_columns import find_column, first_column
-from nightwatt.readers.quote_products import without_product
+from nightwatt.readers.quote_labels import period_in
 from nightwatt.readers.stamps import DAY, HOUR, Seconds, Stamps
 from nightwatt.readers.table import Table
 from nightwatt.settings.reading import ReadOptions
@@ -28,12 +27,12 @@ _EVENING = 20 * HOUR
 
 
 def has_deliveries(table: Table) -> bool:
-    return bool(first_column(table, _NAMES)) or all(_edges(table))
+    return bool(_name_column(table)) or all(_edges(table))
 
 
 def deliveries_in(table: Table, options: ReadOptions) -> pl.DataFrame:
     start, end = _edges(table)
-    names = common.text_or_nulls(table, first_column(table, _NAMES))
+    names = common.text_or_nulls(table, _name_column(table))
     if not (start and end):
         start = end = None
     if end and end == find_column(table, common.LAST_DAY):
@@ -42,27 +41,26 @@ def deliveries_in(table: Table, options: ReadOptions) -> pl.DataFrame:
         first, last = (common.dates(table, name, options, _nearest_day) for name in (start, end))
         if end and _ends_are_exclusive(table, end, names, first, last):
             last = last.dt.offset_by("-1d")
-    return common.deliveries(table, names, first, last, partial(_period, is_needed=not start))
+    # Beside dates, a name may be any code.
+    return common.deliveries(table, names, first, last, partial(period_in, is_needed=not start))
 
 
 def _edges(table: Table) -> tuple[str | None, str | None]:
     return first_column(table, (common.FIRST_DAY, _START)), first_column(table, (common.LAST_DAY, _END))
 
 
-def _period(name: str, is_needed: bool = False) -> Span | None:
-    """Beside dates, a name may be any code."""
-    try:
-        return delivery_period(without_product(name), any_year=True)
-    except ValueError:
-        if is_needed:
-            raise
-        return None
+def _name_column(table: Table) -> str | None:
+    """Brokers call the delivery a product."""
+    product = find_column(table, common.PRODUCT)
+    is_delivery = product and any(map(period_in, table.samples[product]))
+    return first_column(table, _NAMES) or (product if is_delivery else None)
 
 
 def _nearest_day(stamps: Stamps) -> Seconds:
     """23:00 UTC and 23:59 are the next midnight, and a gas day starts in the morning."""
-    if (midday := (stamps.time > 8 * HOUR) & (stamps.time < _EVENING)).any():
-        raise CellError(int(np.argmax(midday)), "a future delivers whole days; read hours as a series")
+    is_morning = (stamps.time >= 3 * HOUR) & (stamps.time <= 8 * HOUR)
+    if (odd := (stamps.time > 0) & (stamps.time < _EVENING) & ~is_morning).any():
+        raise CellError(int(np.argmax(odd)), "a future delivers whole days; read hours as a series")
     return stamps.day + DAY * (stamps.time >= _EVENING)
 
 
@@ -90,11 +88,14 @@ def _shows_exclusive(name: str | None, start: date | None, end: date | None) -> 
     if not (start and end) or end < start:
         return None
     after = end + timedelta(1)
-    if name and (named := _period(name)) in ((start, end), (start, after)):
+    if name and (named := period_in(name)) in ((start, end), (start, after)):
         return named == (start, end)
-    if end == start or (_is_traded(start, after) and (end - start).days > 1):
+    if end == start:
         return False
-    return _is_traded(start, end) or None
+    # What ends with a month may be the rest of that month.
+    if _is_traded(start, after) and end.day != 1 and (end - start).days > 1:
+        return False
+    return (_is_traded(start, end) and after.day != 1) or None
 
 
 def _is_traded(start: date, end: date) -> bool:

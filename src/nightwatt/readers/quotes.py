@@ -15,8 +15,8 @@ from nightwatt.readers.cut_off import blaming_the_cut, decimals, doubts, own_end
 from nightwatt.readers.faults import listed, quoted
 from nightwatt.readers.named_columns import first_column, plain_name
 from nightwatt.readers.quote_deliveries import deliveries_in, has_deliveries
+from nightwatt.readers.quote_labels import label_columns, product_of, products_in, without_product
 from nightwatt.readers.quote_prices import SETTLEMENT, UNIT, price_columns, prices
-from nightwatt.readers.quote_products import label_columns, product_of, products_in, without_product
 from nightwatt.readers.stamps import DAY, HOUR, Seconds, Stamps
 from nightwatt.readers.table import Table, read_table
 from nightwatt.settings.quotes import QuoteSource

@@ -1,12 +1,13 @@
-"""The product that an export of quotes names, as EEX_POWER_FUT_DE_BASE_M names base."""
+"""What the labels of quotes name: EEX_POWER_FUT_DE_BASE_M a product, Base Cal-26 a period too."""
 
 import re
 
 import polars as pl
 
 from nightwatt.readers import contract_columns as common
+from nightwatt.readers.delivery import Span, delivery_period
 from nightwatt.readers.faults import listed, quoted
-from nightwatt.readers.named_columns import columns_like
+from nightwatt.readers.named_columns import columns_like, find_column
 from nightwatt.readers.table import Table
 from nightwatt.settings.quotes import QuoteSource
 
@@ -29,11 +30,24 @@ def without_product(name: str) -> str:
     return bare.strip(" _-") if count else name
 
 
+def period_in(label: str, is_needed: bool = False) -> Span | None:
+    try:
+        return delivery_period(without_product(label), any_year=True)
+    except ValueError:
+        if is_needed:
+            raise
+        return None
+
+
 def products_in(table: Table, source: QuoteSource) -> pl.Series:
     """A column that names the product of some rows must name that of all."""
     naming = [
         name for name in label_columns(table) if any(map(_named, table.text(name).drop_nulls().unique()))
     ]
+    own = find_column(table, common.PRODUCT)
+    # A code that is not known may be another commodity's, unless the user has chosen it.
+    if not naming and own and not source.series and not any(map(period_in, table.samples[own])):
+        naming = [own]
     if not naming:
         return pl.repeat(product_of(table, "", source), table.cells.height, eager=True)
 
@@ -41,7 +55,8 @@ def products_in(table: Table, source: QuoteSource) -> pl.Series:
         named = set().union(*(_named(label) for label in labels if label))
         label = " ".join(filter(None, labels))
         if label and not named:
-            raise ValueError(f"{quoted(label)} is not one of {', '.join(common.PRODUCTS)}")
+            cause = f"{quoted(label)} is not one of {', '.join(common.PRODUCTS)}"
+            raise ValueError(f"{cause}; correct it, or choose rows with --series and give --product")
         return _settled(label, named, source)
 
     cells = pl.DataFrame({str(i): table.text(name) for i, name in enumerate(naming)})
