@@ -2,6 +2,7 @@
 
 from datetime import UTC, date, datetime
 
+from nightwatt.flows.nightly import nightly
 from nightwatt.flows.upkeep import ingest
 from nightwatt.warehouse.backtest import Scratch
 from nightwatt.warehouse.store import published
@@ -35,10 +36,10 @@ def export(*rows):
 def test_quotes_are_loaded_revised_and_refused_like_a_series(project, tmp_path):
     site = project(SETTINGS)
 
-    def load(**files):
+    def load(flow=ingest, **files):
         for name, text in files.items():
             (site.inbox / f"{name}.csv").write_text(text)
-        return ingest(site.home / "nightwatt.toml", AS_OF)
+        return flow(site.home / "nightwatt.toml", AS_OF)
 
     def march():
         return site.rows(
@@ -74,6 +75,7 @@ def test_quotes_are_loaded_revised_and_refused_like_a_series(project, tmp_path):
     # The export rolls on: the 12th and the expired week drop out, the 13th is corrected, the 14th withdrawn,
     # and the 15th mistyped.
     review = load(
+        nightly,
         exchange=export((13, "Mar-26", 91.5), (15, "Mar-26", 9300), (16, "Mar-26", 94)),
         exchange2="<html>503</html>",
     )
@@ -85,6 +87,9 @@ def test_quotes_are_loaded_revised_and_refused_like_a_series(project, tmp_path):
     assert site.rows("SELECT series, value, line FROM quarantine") == [("market.de", 9300, 3)]
     assert review.alerts.filter(alert="file-refused")["subject"].to_list() == ["market.de"]
     assert "market.de: exchange.csv: 1 quarantined. First on line 3" in "\n".join(review.as_lines())
+    page = (site.home / "report.html").read_text(encoding="utf-8")
+    assert "exchange2.csv" in page
+    assert "9300 EUR/MWh cannot be its price" in page
 
     (site.inbox / "exchange2.csv").unlink()
     cut = export((13, "Mar-26", 91.5), (16, "Mar-26", 94), (19, "Mar-26", 95.25))[:-3]

@@ -123,6 +123,11 @@ def test_the_mid_stands_in_for_a_settlement(reading):
     assert quotes["price_eur_mwh", "bid_eur_mwh", "ask_eur_mwh"].rows() == [(90, 88, 91), (80.5, 80, 81)]
 
 
+def test_three_decimals_are_no_thousands(reading):
+    quotes = reading("Date;Price;Change\n2026-01-13;27,266;0.66%\n", **GAS).quotes
+    assert quotes["price_eur_mwh"].to_list() == [27.266]
+
+
 def test_a_brokers_product_may_be_the_delivery(spans):
     assert spans("Date,Product,Bid,Offer\n2026-01-13,Feb-26,90,91\n") == [FEBRUARY]
 

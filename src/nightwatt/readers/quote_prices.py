@@ -1,6 +1,7 @@
 """The price columns of an export of quotes, in EUR/MWh."""
 
 import re
+from dataclasses import replace
 
 import polars as pl
 
@@ -37,7 +38,7 @@ def prices(table: Table, name: str | None, options: ReadOptions) -> pl.Series:
     """Null where there is none."""
     if name is None:
         return pl.repeat(None, table.cells.height, dtype=pl.Float64, eager=True)
-    numbers = table.numbers(name).fill_nan(None)
+    numbers = _with_its_mark(table, name).numbers(name).fill_nan(None)
     typed = table.cells[name].filter(table.cells[name].str.contains(r"[^-\d.,\s]"))
     stated = {_unit_in(name), *units_beside(typed.unique())} - {None}
     stated = stated or {_unit_in(title) for title in table.titles if _PER_ENERGY.search(title)}
@@ -50,6 +51,14 @@ def prices(table: Table, name: str | None, options: ReadOptions) -> pl.Series:
     cells = pl.DataFrame({str(i): common.text_or_nulls(table, own) for i, own in enumerate(beside)})
     factors = common.each_once(table, cells, factor, pl.Float64)
     return numbers if (factors == 1).all() else (numbers * factors).round(9)
+
+
+def _with_its_mark(table: Table, name: str) -> Table:
+    """Gas is quoted as 27,266, and no column of prices is whole thousands throughout."""
+    marks = table.text(name).drop_nulls().str.extract(r"^[1-9]\d{0,2}([.,])\d{3}$").unique().to_list()
+    if table.decimal or marks not in ([","], ["."]):
+        return table
+    return replace(table, decimal="comma" if marks == [","] else "point")
 
 
 def _unit_in(text: str) -> str | None:
