@@ -35,6 +35,7 @@ _RESULT_TABLES = (
     "investment_cases",
     "investment_returns",
     "unit_totals",
+    "exposures",
     "contract_choices",
     "spot_volumes",
     "lcoe_metrics",
@@ -60,6 +61,8 @@ def review_run(store: Store, run_id: int) -> Review:
     models = read("run_models", **this_run, **results, **seen)
     details = {table: read("run_results", source=table, **results) for table in _RESULT_TABLES}
     details["horizons"] = read("run_horizons", **results)
+    details |= {table: read(f"run_{table}", run_id=run_id) for table in ("markets", "marks")}
+    details |= _if_readable(lambda: {"curves": read("run_curves", **this_run, timezone=calendar.timezone)})
     details |= _if_readable(lambda: {"cost_bins": read("run_cost_bins", **results)})
     details |= _if_readable(lambda: {"cash_bands": read("run_cash_bands", **results)})
     details |= _if_readable(lambda: {"loads": read("run_loads", **results)})

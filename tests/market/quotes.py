@@ -1,5 +1,6 @@
 """Made-up quotes that go with the synthetic project, and markets from quotes that are typed in."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from io import StringIO
 
@@ -10,11 +11,10 @@ from nightwatt.exchange_days import is_exchange_day
 from nightwatt.market.listing import trading_on
 from nightwatt.market.settings import Listed, Market
 from nightwatt.market.today import MarketToday
-from nightwatt.market_calendar import Days
+from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.readers.delivery import delivery_period
 from nightwatt.starter.synthetic import synthetic_files
 from tests.histories import history_of
-from tests.nights import CALENDAR
 
 QUOTES = "futures.csv"
 MARKET = f"""
@@ -63,15 +63,16 @@ def trade_rows(*trades):
         quote_rows({name: price}, date(2020, 1, 1)).with_columns(position_mw=float(mw))
         for name, mw, price in trades
     ]
-    return pl.concat([rows, *own]).with_row_index("line", 2)
+    return pl.concat([rows, *own]).with_row_index("line", 2).with_columns(doubt=None)
 
 
-def spot_until(as_of, power=80.0, gas=30.0, days=56):
+def spot_until(as_of, power=80.0, gas=30.0, days=56, holidays=None):
     """A number is a flat price, and a table is days by hours that end with `as_of`."""
     tables = {"power_price": np.broadcast_to(power, (days, 24)), "gas_price": np.broadcast_to(gas, (days, 1))}
-    first = as_of - timedelta(days - 1)
-    histories = {kind: history_of(kind, table, first, CALENDAR) for kind, table in tables.items()}
-    return {kind: type(own)(kind, kind, own.values, CALENDAR, as_of) for kind, own in histories.items()}
+    first, calendar = as_of - timedelta(days - 1), MarketCalendar(holidays=holidays)
+    return {
+        kind: replace(history_of(kind, own, first, calendar), as_of=as_of) for kind, own in tables.items()
+    }
 
 
 def market_on(as_of, prices, trades=(), spot=None, heating_value="lower", **settings):

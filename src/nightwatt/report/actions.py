@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
+from nightwatt.exchange_days import is_exchange_day
 from nightwatt.market_calendar import GATE
 from nightwatt.project.order_folder import order_path
 from nightwatt.report.formats import amount, count, percent, span, warning
@@ -39,7 +40,8 @@ def _trades(result: StandingResult) -> Iterator[str]:
             f"at {amount(row['price_eur_mwh'], 'EUR/MWh')} ({', '.join(remarks)}){held}."
         )
     if wanted.is_empty():
-        yield "Trade no futures today."
+        is_closed = len(result.rows("exposures")) and not is_exchange_day(result.today)
+        yield f"Trade no futures today{': the exchange is closed' if is_closed else ''}."
 
 
 def _bid(result: StandingResult) -> Iterator[str]:

@@ -7,10 +7,11 @@ from functools import cached_property
 
 import polars as pl
 
+from nightwatt.market.marks import MARGIN_LEVEL
 from nightwatt.market_calendar import MarketCalendar
 from nightwatt.report.actions import actions
-from nightwatt.report.formats import SYNTHETIC, warning
-from nightwatt.report.results import ByName, StandingResult
+from nightwatt.report.formats import SYNTHETIC, level, warning
+from nightwatt.report.results import ByName, Row, StandingResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,11 +67,25 @@ class Review:
                 for line in (text or "").splitlines()
             ]
             lines += [f"  {warning(text)}" for text in self.alerts.filter(name=study["name"])["message"]]
+        for market in self.details["markets"].iter_rows(named=True):
+            lines += ["", f"{market['name']} (market):", *(f"  {line}" for line in self._about(market))]
         if withdrawn := self.alerts.filter(alert="order-withdrawn")["subject", "message"].rows():
             lines += ["", "Withdrawn:", *(f"  {name}: {message}" for name, message in withdrawn)]
         if problems := self._problems():
             lines += ["", "Data:", *(f"  {problem}" for problem in problems)]
         return lines
+
+    def _about(self, market: Row) -> list[str]:
+        """Less the alerts that a study has shown."""
+        if market["trade_date"] is None:
+            return [f"No curve: {market['message']}"]
+        shown = self.alerts.drop_nulls("name")["message"].to_list()
+        alerts = self.alerts.filter(pl.col("name").is_null(), subject=market["name"])["message"]
+        return [
+            f"At the quotes of {market['trade_date']}, the book is worth {market['book_value_eur']:z,.0f} "
+            f"EUR. A {level(MARGIN_LEVEL)} move would call {market['margin_eur']:,.0f} EUR as margin.",
+            *(warning(message) for message in alerts if message not in shown),
+        ]
 
     def _problems(self) -> list[str]:
         """Warnings about single files are left to the report."""

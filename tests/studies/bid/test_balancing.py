@@ -8,7 +8,7 @@ import pytest
 
 from nightwatt.market_calendar import Days
 from nightwatt.risk import Risk
-from nightwatt.studies.bid.balancing import Balancing, Spreads
+from nightwatt.studies.bid.balancing import Balancing, Spreads, usual_unmet_heat_cost
 from nightwatt.studies.bid.nightly import Settling
 from nightwatt.studies.bid.settlement import settle
 from tests.nights import CALENDAR, history
@@ -105,3 +105,10 @@ def test_past_days_are_laid_on_a_day_whose_clock_changes():
     spreads = Spreads.of(imbalance, spot, delivery, Balancing(10))
     assert spreads.eur_mwh.shape == (20, 23)
     assert spreads.eur_mwh[0, :3].tolist() == [1.5 - 50, 5.5 - 50, 13.5 - 50]
+
+
+@pytest.mark.parametrize(("fuel_price", "cost"), [(20, 250), (200, 1500)])
+def test_unmet_heat_costs_three_times_the_dearest_heat_and_at_least_250(fuel_price, cost):
+    """The engine burns 2.5 MWh for one of heat."""
+    own = plant(ENGINE | {"fuel_price": fuel_price}, BOILER, ELECTRODE)
+    assert usual_unmet_heat_cost(own, day([10, 90])) == cost

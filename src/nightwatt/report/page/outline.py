@@ -11,6 +11,7 @@ from nightwatt.report.parts import (
     backtests,
     changes,
     forecasts,
+    market,
     models,
     positions,
     quality,
@@ -59,6 +60,7 @@ def outline(review: Review) -> Outline:
     largest = changes.largest(review.changes, _OPEN_CHANGES)
     has_more_changes = len(largest) < len(review.changes)
     sections = {
+        "Markets": _markets(review),
         "Forecasts": _forecasts(review),
         "Backtests": _backtests(review),
         "Data": _data(review),
@@ -88,6 +90,17 @@ def _study(result: StandingResult, is_one_of_few: bool) -> Card:
     return Card(result.name, blocks, is_one_of_few and result.age != Age.LEFT_OVER, result)
 
 
+def _markets(review: Review) -> list[Card]:
+    tables, parts = (
+        ByName(review.details),
+        (market.headline, market.power_curve, market.gas_curve, market.book),
+    )
+    return [
+        Card(name, [block for part in parts for block in attempt(part, tables, name)])
+        for name in review.details["markets"]["name"]
+    ]
+
+
 def _forecasts(review: Review) -> list[Card]:
     if not {"forecasts", "history"} <= review.details.keys():
         return [Card("Prices", [_unread("The forecasts")])]
@@ -113,7 +126,13 @@ def _backtests(review: Review) -> list[Card]:
     if "backtests" not in review.details:
         return [Card("All studies", [_unread("The backtests")])]
     tables, names = ByName(review.details), review.details["backtests"]["name"]
-    parts = (backtests.extra_cost, backtests.costs, backtests.policies, backtests.assumptions)
+    parts = (
+        backtests.extra_cost,
+        backtests.costs,
+        backtests.policies,
+        backtests.overruns,
+        backtests.assumptions,
+    )
     return [
         Card(
             name,

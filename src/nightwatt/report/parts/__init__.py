@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from nightwatt.report.blocks import Block
-from nightwatt.report.parts import bid, invest, lcoe, portfolio, positions, risk, units
+from nightwatt.report.parts import bid, invest, lcoe, market, portfolio, positions, risk, units
 from nightwatt.report.results import StandingResult
 
 Part = Callable[[StandingResult], Block | None]
@@ -14,9 +14,12 @@ BY_STUDY: dict[str, tuple[Part, ...]] = {
     "hedge": (
         risk.headline,
         positions.positions_against_load,
+        market.power_hedged,
+        market.gas_hedged,
         risk.cost_distribution,
         risk.frontier,
         positions.futures,
+        market.exposures,
         risk.alternatives,
         units.totals,
     ),

@@ -46,6 +46,16 @@ def costs(tables: ByName, name: str) -> Chart | None:
     return Chart("nightwatt against its own forecast", traces, layout, note) if traces else None
 
 
+def overruns(tables: ByName, name: str) -> TableBlock | None:
+    """On a market."""
+    summary = tables.rows("backtest_summary", name).drop_nulls("turnover_mwh").sort("mean_cost_eur")
+    figures = ("worst_overrun_eur", "overrun_spread_eur", "largest_margin_call_eur", "turnover_mwh")
+    cells = [[words(policy), *map(number, own)] for policy, *own in summary.select("policy", *figures).rows()]
+    heads = ["policy", "worst overrun, EUR", "their spread, EUR", "largest margin call, EUR", "turnover, MWh"]
+    marked = (summary["policy"] == OWN_POLICY).arg_true().to_list()
+    return TableBlock("Against the budget", heads, cells, marked=marked) if cells else None
+
+
 def assumptions(tables: ByName, name: str) -> Note:
     return Note("What the replay assumes", tables.rows("backtests", name)["assumptions"][0])
 

@@ -75,7 +75,9 @@ def _contract(row: Row) -> tuple[str, str]:
     return row["product"] + basis, span(row["delivery_start"], row["delivery_end"])
 
 
-def positions_against_load(result: StandingResult) -> Chart | Note:
+def positions_against_load(result: StandingResult) -> Chart | Note | None:
+    if len(result.rows("exposures")):  # their own charts say more
+        return None
     title, loads = "Power futures against load", result.rows("loads")
     if loads.is_empty():
         return Note(title, "This result's scenario tree, which has the load, is no longer kept.")

@@ -39,6 +39,7 @@ def compared(
     tickets: Sequence[Ticket],
     calendar: MarketCalendar,
     remarks: Sequence[str] = (),
+    may_sell: bool = False,
 ) -> Decision:
     """The decision is the alternative "plan" at this risk weight, and `tickets` are its positions."""
     chosen = {each.name: each for each in alternatives if each.plan.risk == risk}
@@ -56,7 +57,7 @@ def compared(
     delivery = calendar.describe(plan.tree.start.min(), plan.tree.end.max())
     summary = [
         f"Hedge for {delivery}, at risk weight {risk.weight:g}, on {len(plan.tree.leaves):,} scenarios.",
-        *orders(tickets, calendar),
+        *orders(tickets, calendar, "Trade" if may_sell else "Buy"),
         *plan.describe_status(),
         *(chosen[name].plan.describe_risk(words) for name, words in _WORDS.items() if name in chosen),
         *remarks,

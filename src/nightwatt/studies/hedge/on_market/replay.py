@@ -20,7 +20,7 @@ from nightwatt.models.continuation import continued
 from nightwatt.models.history import History
 from nightwatt.risk import Risk
 from nightwatt.studies.hedge.on_market.analysis import BAND
-from nightwatt.studies.hedge.on_market.cover import covers
+from nightwatt.studies.hedge.on_market.cover import Shares, covers
 from nightwatt.studies.hedge.on_market.nightly import Desk, Nightly
 from nightwatt.studies.hedge.on_market.sample import Sample
 from nightwatt.studies.night import Night
@@ -76,7 +76,7 @@ class MarketHedgeReplay(Replay):
             if policy == "nightwatt":
                 new = desk.chooser(contracts, held).best(risk, self.study.solver.time_limit_seconds).trades
             elif policy == "layers":
-                new = list(layers(desk.sample, contracts, held, self.study))
+                new = list(layers(desk.sample, contracts, held))
             new, budgets = [each for each in new if each.position_mw], at_the_curve | before.budgets_eur
             after = Carried(
                 morning=turn.as_of,
@@ -119,12 +119,10 @@ class MarketHedgeReplay(Replay):
         ]
 
 
-def layers(
-    sample: Sample, contracts: Sequence[Contract], held: Sequence[Held], study: Nightly
-) -> Iterator[Held]:
+def layers(sample: Sample, contracts: Sequence[Contract], held: Sequence[Held]) -> Iterator[Held]:
     """The desk's usual rule: all of next month's expected exposure, and an equal step less for each later."""
     share = 1 - np.arange(len(sample.months)) / len(sample.months)
-    for cover in (each for each in covers(sample, study.futures) if each.is_whole):
+    for cover in (each for each in covers(sample, Shares()) if each.is_whole):
         for month, mwh in zip(sample.months, share * cover.exposure - cover.by(held), strict=True):
             for contract in contracts:
                 if (contract.product, contract.days) == (cover.products[0], month) and contract.lot_mw:
