@@ -9,6 +9,7 @@ import pytest
 
 from nightwatt import sql
 from nightwatt.warehouse.query import ask
+from tests.flows import test_market
 from tests.projects import AS_OF
 from tests.report.nights import CANDIDATE, HEDGE, PRICE, TODAY
 from tests.shared_files import ROOT
@@ -26,7 +27,8 @@ def answer(nights, request):
 
 
 def test_every_example_is_tested_and_in_the_manual():
-    assert [example for example in EXAMPLES if f"test_{example}" not in globals()] == []
+    tests = {*globals(), *dir(test_market)}
+    assert [example for example in EXAMPLES if f"test_{example}" not in tests] == []
     manual = (ROOT / "docs/warehouse.md").read_text(encoding="utf-8")
     assert sorted(set(re.findall(r"sql/examples/(\w+)\.sql", manual))) == EXAMPLES
 

@@ -111,6 +111,6 @@ def positions_table(tickets: Iterable[Ticket]) -> pl.DataFrame:
     return rows.with_columns(as_timestamps(rows[edge].to_numpy()).alias(edge) for edge in edges)
 
 
-def orders(tickets: Iterable[Ticket], calendar: MarketCalendar, verb: str) -> list[str]:
+def orders(tickets: Iterable[Ticket], calendar: MarketCalendar, verb: str = "Buy") -> list[str]:
     wanted = [ticket.as_order(calendar) for ticket in tickets if ticket.position.position_mw]
     return wanted or [f"{verb} no futures today."]

@@ -123,4 +123,4 @@ def test_no_mix_of_lots_is_better():
 
 
 def test_layers_rise_in_equal_steps_to_all_of_next_month():
-    assert [each.position_mw for each in layers(sample(-30), BASE, [BASE[0].held(-20)])] == [-10, -20, -10]
+    assert [each.position_mw for each in layers(sample(-30), BASE, [BASE[0].held(-20)], 3)] == [-10, -20, -10]

@@ -49,7 +49,9 @@ class MarketHedgeAssignment(Assignment):
             energy = {"co2_t": float(self.unit_totals["co2_t"].sum()), **self._hedged_shares(trades)}
             alternatives.append(Alternative(name, plan, fresh.outcomes(trades) if fresh else None, energy))
         tickets = list(map(self._ticket, self.choice.trades))
-        decision = compared(alternatives, case.risk, tickets, case.calendar, list(self._remarks()), may_sell=True)
+        decision = compared(
+            alternatives, case.risk, tickets, case.calendar, list(self._remarks()), may_sell=True
+        )
         tables = {"unit_totals": self.unit_totals, "exposures": pl.concat(self._exposures(), how="diagonal")}
         return replace(decision, tables={**decision.tables, **tables})
 

@@ -20,7 +20,7 @@ from nightwatt.arrays import Floats, Ints
 from nightwatt.market.contracts import Contract, Held
 from nightwatt.risk import Outcomes, Risk
 from nightwatt.solver.affine import Builder
-from nightwatt.solver.highs import Linear, Optimum
+from nightwatt.solver.highs import Linear, Program
 from nightwatt.solver.settings import Deadline, Status
 from nightwatt.studies.hedge.on_market.cover import Shares, covers
 from nightwatt.studies.hedge.on_market.sample import Sample
@@ -107,15 +107,19 @@ class _Months:
 
     def best(self, risk: Risk, deadline: Deadline) -> tuple[Floats, Status]:
         """By cutting planes, after Künzi-Bay and Mayer (2006): first with parts of lots, and then without."""
-        count = len(self.spread_eur)
+        count, months = len(self.spread_eur), self.cost_eur.shape[1]
         cuts = [self._tangents(np.zeros(count), risk.level)]
         for is_whole in (False, True):
+            program, objective = self._program(risk.lean, is_whole)
+            new = cuts
             while True:
-                best = self._within(cuts, risk.lean, is_whole, deadline)
+                for constant, slope in new:
+                    program.add_rows(sparse.csr_array(np.c_[slope, -np.eye(months)]), -np.inf, -constant)
+                best = program.minimise(objective, _GAP / 2, deadline)
                 lots = np.rint(best.x[:count]) if is_whole else best.x[:count]
-                cuts.append(self._tangents(lots, risk.level))
-                *known, true = (constant + slope @ lots for constant, slope in cuts)
-                missed = risk.lean * (true - np.max(known, axis=0)).sum()
+                known = np.max([constant + slope @ lots for constant, slope in cuts], axis=0)
+                [(constant, slope)] = new = [self._tangents(lots, risk.level)]
+                cuts, missed = cuts + new, risk.lean * (constant + slope @ lots - known).sum()
                 if best.status != Status.OPTIMAL or missed <= _GAP * max(abs(best.objective), 1):
                     break
         return lots + 0.0, best.status
@@ -150,34 +154,25 @@ class _Months:
 
     def _tangents(self, lots: Floats, level: float) -> tuple[Floats, Floats]:
         """Of each month's CVaR: a constant, and a slope for each contract."""
-        rank = np.argsort(np.argsort(-(self.cost_eur + self.per_lot_eur @ lots), axis=0), axis=0)
-        size = len(rank) * (1 - level)
-        weights = np.clip(size - rank, 0, 1) / size
-        return (weights * self.cost_eur).sum(axis=0), np.einsum("sm,smk->mk", weights, self.per_lot_eur)
+        size, months = len(self.cost_eur) * (1 - level), np.arange(self.cost_eur.shape[1])
+        worst = np.argsort(-(self.cost_eur + self.per_lot_eur @ lots), axis=0)[: int(np.ceil(size))]
+        weights = np.minimum(size - np.arange(len(worst)), 1) / size
+        return weights @ self.cost_eur[worst, months], np.tensordot(
+            weights, self.per_lot_eur[worst, months], 1
+        )
 
-    def _within(
-        self, cuts: Sequence[tuple[Floats, Floats]], lean: float, is_whole: bool, deadline: Deadline
-    ) -> Optimum:
+    def _program(self, lean: float, is_whole: bool) -> tuple[Program, Linear]:
+        """Without the cuts. Its first columns are the lots, and then the months' CVaRs."""
         builder, count, months = Builder(), len(self.spread_eur), self.cost_eur.shape[1]
         least_mwh = self.covered_mwh[self.covered_mwh > 0].min()
         most_lots = 2 * np.ceil(np.abs(self.room_mwh).max() / least_mwh) + 2
         lots = builder.sums([(1, builder.columns((count,), -most_lots, most_lots, is_whole))], (count,))
-        traded, cvar, outside = (builder.variables(size) for size in (count, months, len(self.covered_mwh)))
+        cvar, traded, outside = (builder.variables(size) for size in (months, count, len(self.covered_mwh)))
         for sign, room in zip((-1.0, 1.0), self.room_mwh, strict=True):
             builder.require(lots * sign - traded, most=0)
             builder.require(
                 lots.mapped(sparse.csr_array(sign * self.covered_mwh)) - outside, most=sign * room
             )
-        constants, slopes = (np.concatenate(each) for each in zip(*cuts, strict=True))
-        builder.require(
-            lots.mapped(sparse.csr_array(slopes)) - cvar[np.tile(np.arange(months), len(cuts))],
-            most=-constants,
-        )
         deterrent = _DETERRENT * (np.abs(self.per_lot_eur).max() + self.spread_eur.max()) / least_mwh
-        parts = (
-            (traded, self.spread_eur),
-            (cvar, np.full(months, lean)),
-            (outside, np.full(len(outside), deterrent)),
-        )
-        objective = Linear(np.sum([builder.total(*part).coefficients for part in parts], axis=0))
-        return builder.program().minimise(objective, _GAP / 2, deadline)
+        costs = np.zeros(count), np.full(len(cvar), lean), self.spread_eur, np.full(len(outside), deterrent)
+        return builder.program(), Linear(np.concatenate(costs))

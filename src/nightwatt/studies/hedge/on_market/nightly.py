@@ -51,6 +51,10 @@ class Scenarios(Settings):
     past_years: int = Field(5, strict=True, ge=1, le=30)  # at the most
 
 
+class MarketBacktest(Backtest):
+    budget_months: int = Field(3, strict=True, ge=1, le=MOST_MONTHS)  # before its month, a budget is set
+
+
 class MarketRisk(Risk):
     weight: RiskWeight = 1.0
 
@@ -63,7 +67,7 @@ class Nightly(OnMarket):
     risk: MarketRisk = MarketRisk()
     frontier: tuple[RiskWeight, ...] = FRONTIER
     futures: Shares = Shares()
-    backtest: Backtest = Backtest()
+    backtest: MarketBacktest = MarketBacktest()
 
     @model_validator(mode="after")
     def _has_a_unit_that_stands(self) -> Self:

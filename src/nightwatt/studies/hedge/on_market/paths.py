@@ -25,6 +25,9 @@ from nightwatt.studies.past_years import REPLAYED_KINDS, YEAR_DAYS, PastYears
 
 _WEEKS_MOVED = np.arange(-4, 5)
 _HARMONICS = 3
+# Chosen on Flensburg before 2021.
+# A month's heat has this over the number of past years more variance than they show.
+_UNSEEN_YEARS = 3
 _LEAST_GAS_SHARE = 0.05
 
 
@@ -59,6 +62,7 @@ class Paths:
         )
         source = year[:, None], (self._day + 7 * _WEEKS_MOVED[moved, None]) % YEAR_DAYS
         paths = {role: self._by_period(self._load(role, *source)) for role in self._loads}
+        paths["heat_load"] = self._with_unseen_years(paths["heat_load"], rng)
         weather = self._weather(paths["heat_load"])
         for kind, factors in self.market.moves.factors(self.horizon.months(), count, rng, weather).items():
             paths[kind] = self._price(kind, factors, source)
@@ -92,6 +96,14 @@ class Paths:
             size = np.abs(season) + 0.05 * np.abs(season).mean() + 1e-9
             moved = table[year, day] * (size[self._day] / size[day])[..., None]
         within: Floats = moved.clip(table.min(), table.max())
+        return within
+
+    def _with_unseen_years(self, heat_mw: Floats, rng: np.random.Generator) -> Floats:
+        """A few years show only a part of how far months differ."""
+        seen, months = self._loads["heat_load"], self._by_month(heat_mw)
+        spread = months.std(axis=0) / np.maximum(months.mean(axis=0), 1e-9)
+        factors = np.exp(spread * np.sqrt(_UNSEEN_YEARS / len(seen)) * rng.standard_normal(months.shape))
+        within: Floats = np.minimum(heat_mw * (factors / factors.mean(axis=0))[:, self._month], seen.max())
         return within
 
     def _usual_day(self, role: str) -> Floats:

@@ -3,12 +3,12 @@
 A round trades all the months ahead, and is scored on the next, whose last chance it was.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from nightwatt.errors import InputError
 from nightwatt.exchange_days import next_exchange_day
@@ -18,7 +18,6 @@ from nightwatt.market.today import COMMODITIES
 from nightwatt.market_calendar import Days, months_later, next_month, next_months
 from nightwatt.models.continuation import continued
 from nightwatt.models.history import History
-from nightwatt.risk import Risk
 from nightwatt.studies.hedge.on_market.analysis import BAND
 from nightwatt.studies.hedge.on_market.cover import Shares, covers
 from nightwatt.studies.hedge.on_market.nightly import Desk, Nightly
@@ -26,18 +25,17 @@ from nightwatt.studies.hedge.on_market.sample import Sample
 from nightwatt.studies.night import Night
 from nightwatt.studies.replay import Replay, Round, Score
 
-_BUDGET_MONTHS = 3
-
 
 class Carried(BaseModel):
     morning: date | None = None
-    trades: list[Held] = []
-    budgets_eur: dict[date, float] = {}
+    trades: tuple[Held, ...] = ()
+    # By a month's first day, and then by how many months before it the curve was taken.
+    at_the_curve_eur: dict[date, dict[int, float]] = Field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class MarketHedgeReplay(Replay):
-    teams = (("nightwatt", "unhedged", "layers"),)
+    teams = (("nightwatt", "unhedged", "layers", "nightwatt_to_budget", "layers_to_budget"),)
     carries_state = True
 
     study: Nightly
@@ -46,10 +44,10 @@ class MarketHedgeReplay(Replay):
         """The books are built up before the first delivery."""
         if not (months := [each for each in span.months() if each.first.day == each.end.day == 1]):
             return []
-        lead = max(self.study.scenarios.months, _BUDGET_MONTHS)
-        before = Days(months_later(months[0].first, -lead), months_later(months[-1].first, 0)).months()
-        day = self.study.backtest.day
-        return [Round(_morning_in(month, day), next_month(month.first)) for month in before]
+        before = Days(months_later(months[0].first, -self._depth), months[-1].first).months()
+        return [
+            Round(_morning_in(month, self.study.backtest.day), next_month(month.first)) for month in before
+        ]
 
     def play(
         self,
@@ -59,69 +57,91 @@ class MarketHedgeReplay(Replay):
         actual: Mapping[str, History],
         carried: Mapping[str, str],
     ) -> dict[str, Score]:
-        desk, risk = Desk(self.study, night), Risk(**dict(self.study.risk))
-        market, month = desk.market, turn.delivery
-        contracts = [each for each in desk.contracts if market.is_quoted(each.product, each.days)]
-        count = self.study.scenarios.fresh_paths or self.study.scenarios.paths
-        foreseen, real = (
-            desk.further(desk.paths_over(month, 1), count, "fresh"),
-            _settled(desk, month, actual),
+        study, desk, month = self.study, Desk(self.study, night), turn.delivery
+        real, paths = _settled(desk, month, actual), desk.paths_over(next_months(turn.as_of, self._depth), 1)
+        at_the_curve = desk.on(paths.horizon, paths.periods, paths.at_the_curve())
+        foreseen = desk.further(
+            desk.paths_over(month, 1), study.scenarios.fresh_paths or study.scenarios.paths, "fresh"
         )
         assert foreseen
-        at_the_curve, scores = _at_the_curve(desk), {}
+        scores = {}
         for policy in team:
             before = Carried.model_validate_json(carried.get(policy, "{}"))
-            held = [*desk.held, *before.trades]
-            new: list[Held] = []
-            if policy == "nightwatt":
-                new = desk.chooser(contracts, held).best(risk, self.study.solver.time_limit_seconds).trades
-            elif policy == "layers":
-                new = list(layers(desk.sample, contracts, held))
-            new, budgets = [each for each in new if each.position_mw], at_the_curve | before.budgets_eur
-            after = Carried(
-                morning=turn.as_of,
-                trades=[each for each in (*before.trades, *new) if each.days.end > turn.as_of],
-                budgets_eur={first: eur for first, eur in budgets.items() if first > month.first},
-            )
-            expected = foreseen.outcomes([*held, *new])
+            new = self._trades(policy, desk, [*desk.held, *before.trades])
+            book = [*desk.held, *before.trades, *new]
+            costs_eur = {
+                each.first: before.at_the_curve_eur.get(each.first, {}) | {lead: float(eur)}
+                for lead, (each, eur) in enumerate(
+                    zip(at_the_curve.months, at_the_curve.plant_eur[0], strict=True), 1
+                )
+            }
+            by_lead, expected = costs_eur.pop(month.first), foreseen.outcomes(book)
+            still_open = tuple(each for each in (*before.trades, *new) if each.days.end > turn.as_of)
             scores[policy] = Score(
-                cost_eur=real.outcomes([*held, *new]).mean,
-                expected_cost_eur=budgets[month.first],
-                var_eur=expected.var(risk.level),
-                confidence_level=risk.level,
+                cost_eur=real.outcomes(book).mean,
+                # After a round that was left out, from the next that was played.
+                expected_cost_eur=by_lead[
+                    max(lead for lead in by_lead if lead <= study.backtest.budget_months)
+                ],
+                var_eur=expected.var(study.risk.level),
+                confidence_level=study.risk.level,
                 figures={
                     "foreseen_cost_eur": expected.mean,
-                    **dict(_figures(desk, foreseen, real, [*held, *new])),
+                    **{f"at_the_curve_{lead}_months_before_eur": eur for lead, eur in by_lead.items()},
+                    **dict(_figures(desk, foreseen, real, book)),
                 },
-                carried=after.model_dump_json(),
-                margin_call_eur=largest_call_eur(market, before.trades, before.morning or turn.as_of),
+                carried=Carried(
+                    morning=turn.as_of, trades=still_open, at_the_curve_eur=costs_eur
+                ).model_dump_json(),
+                margin_call_eur=largest_call_eur(desk.market, before.trades, before.morning or turn.as_of),
                 turnover_mwh=sum(
-                    float(np.abs(desk.sample.volume_mwh([each])).sum())
-                    * market.traded_per_case_mw(each.product)
+                    abs(float(desk.sample.volume_mwh([each]).sum()))
+                    * desk.market.traded_per_case_mw(each.product)
                     for each in new
                 ),
             )
         return scores
 
     def assumptions(self) -> list[str]:
-        study = self.study
+        months, backtest = self.study.scenarios.months, self.study.backtest
         return [
-            f"Each policy trades once a month, on day {study.backtest.day} or the next trading day, for the "
-            f"{study.scenarios.months} months ahead. It trades only quoted contracts, at the last quotes "
-            "before that morning and with the market's spread. It begins early enough to have a book.",
+            f"Each policy trades once a month, on day {backtest.day} or the next trading day, for the "
+            f"{months} months ahead. It trades only quoted contracts, at the last quotes before that morning "
+            "and with the market's spread. It begins early enough to have a book.",
             "A month's budget is the same for all: the plant's cost at the curve of the morning "
-            f"{_BUDGET_MONTHS} months before, in the usual weather. It stands as the expected cost, and an "
-            "overrun is the cost less it. The VaR is that of the last morning, after its trades.",
+            f"{backtest.budget_months} months before, in the usual weather. It stands as the expected cost, "
+            "and an overrun is the cost less it. The VaR is that of the last morning, after its trades.",
             "unhedged trades nothing. layers holds one more equal share of the expected exposure with each "
-            "month that a delivery comes nearer, in month contracts. The market's own book counts for all.",
+            "month that a delivery comes nearer. A policy to_budget trades no month that has no budget yet. "
+            "The market's own book counts for all.",
             "The plant runs at least cost, without starts and minimum loads, knowing the month's real prices "
             "and heat load. A margin call is a book's loss from one day's quotes to the next.",
         ]
 
+    @property
+    def _depth(self) -> int:
+        return max(self.study.scenarios.months, self.study.backtest.budget_months)
 
-def layers(sample: Sample, contracts: Sequence[Contract], held: Sequence[Held]) -> Iterator[Held]:
+    def _trades(self, policy: str, desk: Desk, held: Sequence[Held]) -> list[Held]:
+        study, (rule, to_budget, _) = self.study, policy.partition("_to_budget")
+        depth = (
+            min(study.scenarios.months, study.backtest.budget_months) if to_budget else study.scenarios.months
+        )
+        end = next_months(desk.night.as_of, depth).end
+        contracts = [
+            c for c in desk.contracts if c.days.end <= end and desk.market.is_quoted(c.product, c.days)
+        ]
+        wanted: Iterable[Held] = ()
+        if rule == "nightwatt":
+            wanted = desk.chooser(contracts, held).best(study.risk, study.solver.time_limit_seconds).trades
+        elif rule == "layers":
+            wanted = layers(desk.sample, contracts, held, depth)
+        return [each for each in wanted if each.position_mw]
+
+
+def layers(sample: Sample, contracts: Sequence[Contract], held: Sequence[Held], depth: int) -> Iterator[Held]:
     """The desk's usual rule: all of next month's expected exposure, and an equal step less for each later."""
-    share = 1 - np.arange(len(sample.months)) / len(sample.months)
+    share = 1 - np.arange(len(sample.months)) / depth
     for cover in (each for each in covers(sample, Shares()) if each.is_whole):
         for month, mwh in zip(sample.months, share * cover.exposure - cover.by(held), strict=True):
             for contract in contracts:
@@ -134,13 +154,6 @@ def _morning_in(month: Days, day: int) -> date:
     """The next trading day; but the last one before, if that lies in another month."""
     mornings = (next_exchange_day(month.first.replace(day=earlier)) for earlier in range(day, 0, -1))
     return next(each for each in mornings if each < month.end)
-
-
-def _at_the_curve(desk: Desk) -> dict[date, float]:
-    """Of the months that have a budget by now."""
-    paths = desk.paths_over(next_months(desk.night.as_of, _BUDGET_MONTHS), 1)
-    sample = desk.on(paths.horizon, paths.periods, paths.at_the_curve())
-    return dict(zip((month.first for month in sample.months), sample.plant_eur[0].tolist(), strict=True))
 
 
 def _settled(desk: Desk, month: Days, actual: Mapping[str, History]) -> Sample:

@@ -36,7 +36,11 @@ class PlantHedgeAssignment(Assignment):
             for name, plan in plans
         ]
         decision = compared(
-            alternatives, case.risk, list(map(self._ticket, plans[0][1].positions)), case.calendar, may_sell=True
+            alternatives,
+            case.risk,
+            list(map(self._ticket, plans[0][1].positions)),
+            case.calendar,
+            may_sell=True,
         )
         return replace(decision, tables={**decision.tables, "unit_totals": units})
 
