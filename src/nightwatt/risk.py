@@ -61,3 +61,9 @@ class Outcomes:
     def objective(self, risk: Risk) -> float:
         cvar = self.cvar(risk.level)
         return cvar if np.isinf(risk.weight) else self.mean + risk.weight * cvar
+
+    def contributions(self, risk: Risk) -> Floats:
+        """Of each scenario. Their mean is the objective."""
+        var = self.var(risk.level)
+        tail = var + np.maximum(self.cost - var, 0) / (1 - risk.level)
+        return tail if np.isinf(risk.weight) else self.cost + risk.weight * tail

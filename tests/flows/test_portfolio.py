@@ -71,6 +71,10 @@ def test_quotes_and_held_positions_count_and_positions_stay_within_the_load(town
     assert town.value("SELECT max(abs(position_mw + held_mw)) FROM positions") <= load_mw + 1e-3
 
 
+def test_the_month_in_delivery_is_not_ordered(town):
+    assert town.rows("SELECT position_mw FROM positions WHERE month(delivery_start) = 3") == [(0,), (0,)]
+
+
 def test_the_month_so_far_is_what_happened_and_the_volumes_are_tomorrow_s(town):
     past = f"start >= '2026-03-01' AND start::DATE <= '{AS_OF}'"
     assert town.value(f"SELECT avg(power_price_eur_mwh) FROM trees WHERE {past}") == pytest.approx(

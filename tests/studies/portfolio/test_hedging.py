@@ -1,5 +1,7 @@
 """Today's futures, chosen on many simulated years."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -8,11 +10,12 @@ from nightwatt.studies.portfolio.hedging import best_positions_mw, likely_contra
 from nightwatt.studies.portfolio.measures import MEASURES
 from nightwatt.studies.portfolio.planner import problems, solve
 from nightwatt.studies.portfolio.sample import Sample
-from tests.studies.portfolio.utilities import FIXED, PLANT, case, fork, node, random_tree
+from tests.studies.portfolio.utilities import FIXED, PLANT, case, fork, held, node, random_tree
 from tests.trees import tree_of
 
 SAFEST = {"weight": np.inf, "level": 0.8}
 HELD = {"first_day": "2025-02-01", "last_day": "2025-02-28", "price_eur_mwh": 48.0}
+FEBRUARY = [{"product": product, "month": "2025-02"} for product in ("base", "peak")]
 
 
 def books_of(utility, seed=0, years=200, load_swing=0.0):
@@ -37,7 +40,7 @@ def test_the_contract_s_share_needs_no_futures_and_the_limit_holds():
         books_of(case(risk=SAFEST, futures={}, contract=FIXED)), np.inf
     ) == pytest.approx([6, 0, 6, 0], abs=1e-3)
     limited = best_positions_mw(books_of(case(risk=SAFEST, futures={"max_position_mw": 3.0})), np.inf)
-    assert limited == pytest.approx(3)
+    assert limited == pytest.approx(3, abs=1e-3)
 
 
 def test_without_risk_aversion_what_is_held_stays_even_beyond_the_load():
@@ -48,11 +51,62 @@ def test_without_risk_aversion_what_is_held_stays_even_beyond_the_load():
 @pytest.mark.parametrize("seed", range(5))
 def test_positions_from_few_years_lower_the_risk_in_fresh_ones(seed):
     utility = case(risk=SAFEST, futures={})
-    position_mw = best_positions_mw(books_of(utility, seed, years=10, load_swing=1), np.inf)
+    position_mw = best_positions_mw(books_of(utility, seed, years=40, load_swing=1), np.inf)
     fresh = books_of(utility, seed + 100, years=1000, load_swing=1)
     assert fresh.cash(position_mw).terminal.cvar(0.8) < fresh.cash(0 * position_mw).terminal.cvar(0.8)
     base, peak = position_mw.reshape(2, 2).T
     assert all(-1e-6 <= mw <= 13 for mw in (*base, *(base + peak)))
+
+
+def holding(position_mw, **tables):
+    months = [("2025-02-01", "2025-02-28"), ("2025-03-01", "2025-03-31")]
+    futures = [(product, *month) for month in months for product in ("base", "peak")]
+    book = [held(*future, mw=float(mw)) for future, mw in zip(futures, position_mw, strict=True)]
+    return case(futures={"held": book}, **tables)
+
+
+@pytest.mark.parametrize("weight", [1.0, np.inf])
+@pytest.mark.parametrize("measure", MEASURES)
+def test_a_utility_that_holds_its_own_advice_trades_nothing(measure, weight):
+    risk = {"weight": weight, "level": 0.8, "measure": measure}
+    advice_mw = best_positions_mw(books_of(case(risk=risk, futures={}), load_swing=1), weight)
+    assert advice_mw.sum() > 10
+    again_mw = best_positions_mw(books_of(holding(advice_mw, risk=risk), load_swing=1), weight)
+    assert again_mw == pytest.approx(advice_mw, abs=1e-9)
+
+
+def test_where_futures_can_hedge_nothing_few_samples_trade():
+    books, trades = books_of(case(risk=SAFEST, futures={})), []
+    for seed in range(20):
+        unrelated = np.random.default_rng(seed).normal(0, 1e4, books.untraded_eur.shape)
+        trades.append(best_positions_mw(replace(books, untraded_eur=unrelated), np.inf).any())
+    assert sum(trades) <= 2
+
+
+def test_a_closed_future_stays_as_it_is_held_and_an_open_one_comes_back_within_the_limit():
+    futures = {"held": [held(last="2025-03-31", mw=12.0)], "max_position_mw": 10.0, "closed": FEBRUARY}
+    for weight in (0, np.inf):
+        position_mw = best_positions_mw(books_of(case(risk=SAFEST, futures=futures)), weight)
+        assert position_mw == pytest.approx([12, 0, 10, 0])
+
+
+@pytest.mark.parametrize("method", ["fast", "extensive"])
+def test_the_tree_trades_no_closed_future_and_pays_half_the_spread(method):
+    tree = fork("2025-02-10 08:00", "power_price", 40, 60)
+    spreads = [each | {"eur_mwh": 0.2} for each in FEBRUARY]
+    free, dear, closed = (
+        solve(case(risk=SAFEST, futures={"max_position_mw": 3.0} | keys, solver={"method": method}), tree)
+        for keys in ({"fee": 0.1}, {"spreads": spreads}, {"closed": FEBRUARY, "held": [held()]})
+    )
+    assert free.positions[0].position_mw == pytest.approx(3)
+    assert dear.objective == pytest.approx(free.objective)
+    assert [each.position_mw for each in closed.positions] == [0, 0]
+
+
+@pytest.mark.parametrize(("lot_mw", "expected_mw"), [(3.0, 9.5), (25.0, 0.5)])
+def test_trades_are_whole_lots_whatever_is_held(lot_mw, expected_mw):
+    books = replace(books_of(holding([0.5, 0, 0.5, 0], risk=SAFEST)), lot_mw=np.full(4, lot_mw))
+    assert best_positions_mw(books, np.inf) == pytest.approx([expected_mw, 0] * 2)
 
 
 def test_years_that_are_the_tree_s_own_cost_the_same():

@@ -30,6 +30,14 @@ def test_a_tail_of_one_and_a_half_paths_splits_an_outcome():
     )
 
 
+@pytest.mark.parametrize("level", [0.0, 0.5, 5 / 8])
+@pytest.mark.parametrize("measure", BY_HAND)
+def test_the_tail_s_weights_give_the_risk_and_the_contributions_the_objective(measure, level):
+    cash, risk = MonthEnds(COST, np.full(4, 0.25)), MultiperiodRisk(weight=2.0, level=level, measure=measure)
+    assert (cash.tail_weights(measure, level) * COST).sum() == pytest.approx(cash.risk(measure, level))
+    assert cash.contributions(risk).mean() == pytest.approx(cash.objective(risk))
+
+
 @pytest.mark.parametrize("method", ["fast", "extensive"])
 @pytest.mark.parametrize("measure", BY_HAND)
 def test_a_solved_case_has_the_measures_worked_out_by_hand(measure, method):

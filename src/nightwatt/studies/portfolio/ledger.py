@@ -34,9 +34,9 @@ def month_end_cash(problem: Problem, decisions: Decisions) -> MonthEnds:
     sourcing, position_mw = decisions.sourcing, decisions.position_mw
 
     before_mw = np.vstack([position_mw, futures.opening_mw])[trades.before]
-    traded_mwh = (np.abs(position_mw - before_mw) * futures.is_open) @ futures.hours
+    traded_mw = np.abs(position_mw - before_mw) * futures.is_open
     paid = np.zeros(len(spans) + 1)  # the root's comes last, where NONE finds it
-    np.add.at(paid, trades.span, terms.fee * traded_mwh)
+    np.add.at(paid, trades.span, traded_mw @ futures.charge_eur_mw)
     cost_eur_h = net_cost_eur_h(problem, sourcing, tree.quantities, timeline.is_peak)
     np.add.at(paid, spans.of_row, tree.hours * cost_eur_h)
     paid[:NONE] -= (futures.gain_eur_mw * position_mw[trades.last_by[spans.before]]).sum(axis=1)

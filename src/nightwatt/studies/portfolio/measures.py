@@ -39,6 +39,30 @@ class MonthEnds:
         measured = self.risk(risk.measure, risk.level)
         return measured if np.isinf(risk.weight) else self.terminal.mean + risk.weight * measured
 
+    def tail_weights(self, measure: Measure, level: float) -> Floats:
+        """Scenarios by months: what one more EUR of `cost` there adds to the risk."""
+        tails = np.array([_tail_weights(outcomes, level) for outcomes in self._watched(measure)]).T
+        months = self.cost.shape[1]
+        match measure:
+            case "terminal":
+                weights: Floats = tails * (np.arange(months) == months - 1)
+            case "average" | "path_mean":
+                weights = tails * np.full(months, 1 / months)
+            case "level":
+                weights = tails.reshape(self.cost.shape)
+            case "worst":
+                weights = tails * (np.arange(months) == self.cost.argmax(axis=1)[:, None])
+        return weights
+
+    def contributions(self, risk: MultiperiodRisk) -> Floats:
+        """Of each scenario. Their mean is the objective."""
+        alone = Risk(weight=np.inf, level=risk.level)
+        parts = [
+            each.contributions(alone).reshape(len(self.cost), -1) for each in self._watched(risk.measure)
+        ]
+        measured: Floats = np.hstack(parts).mean(axis=1)
+        return measured if np.isinf(risk.weight) else self.cost[:, -1] + risk.weight * measured
+
     def month_with_the_whole_tail(self, risk: MultiperiodRisk) -> int | None:
         """The only month that `level` or `worst` sees, if there are several and it sees just one."""
         if risk.measure not in ("level", "worst") or self.cost.shape[1] == 1:
@@ -65,3 +89,12 @@ class MonthEnds:
                 return [Outcomes(cost.mean(axis=1), probability)]
             case "worst":
                 return [Outcomes(cost.max(axis=1), probability)]
+
+
+def _tail_weights(outcomes: Outcomes, level: float) -> Floats:
+    """The outcomes at the VaR share what those above it leave of the tail."""
+    var = outcomes.var(level)
+    at_var = np.isclose(outcomes.cost, var, rtol=1e-9, atol=1e-6)
+    above, at = outcomes.probability * (~at_var & (outcomes.cost > var)), outcomes.probability * at_var
+    weights: Floats = (above + at / at.sum() * (1 - level - above.sum())) / (1 - level)
+    return weights

@@ -172,7 +172,7 @@ def count_cash(model: pyo.ConcreteModel, problem: Problem) -> list[list[Expressi
 
     def fees_eur(n: int) -> Expression:
         made = np.argwhere(futures.is_open & (trades.span == n)[:, None]).tolist()
-        return futures.terms.fee * sum(hours[f] * model.traded_mw[k, f] for k, f in made)
+        return sum(float(futures.charge_eur_mw[f]) * model.traded_mw[k, f] for k, f in made)
 
     def gains_eur(n: int) -> Expression:
         k, gain = trades.last_by[spans.before[n]], futures.gain_eur_mw[n].tolist()

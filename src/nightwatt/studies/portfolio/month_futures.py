@@ -3,6 +3,7 @@
 price[node, future] = E[hour-weighted mean spot price of the whole delivery | node]
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
@@ -14,11 +15,12 @@ from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.errors import InputError
 from nightwatt.market.contracts import Product, delivers, held_mw
 from nightwatt.scenarios.tree import ROOT
-from nightwatt.studies.portfolio.settings import FuturesAccount, Listed, Target
+from nightwatt.studies.portfolio.settings import Future, FuturesAccount, Listed, Target
 from nightwatt.studies.portfolio.timeline import NONE, Timeline
 
 LISTED: tuple[Listed, ...] = ("base", "peak")
 _IN_BASE_AND_PEAK = {"base": (1, 0), "peak": (0, 1), "offpeak": (1, -1)}
+_NO_TRADE_MW = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,22 @@ class MonthFutures:
         return hours.round(9)
 
     @cached_property
+    def is_closed(self) -> Bools:
+        return np.isin(np.arange(len(self.listed)), self._places("closed", self.terms.closed))
+
+    @cached_property
+    def half_spread(self) -> Floats:
+        """In EUR/MWh."""
+        half, spreads = np.zeros(len(self.listed)), self.terms.spreads
+        half[self._places("spreads", spreads)] = [each.eur_mwh / 2 for each in spreads]
+        return half
+
+    @cached_property
+    def charge_eur_mw(self) -> Floats:
+        """For each MW that is bought or sold."""
+        return (self.terms.fee + self.half_spread) * self.hours
+
+    @cached_property
     def price(self) -> Floats:
         """Nodes by futures, in EUR/MWh."""
         return self._expected_worth_eur(self.delivery) / self.hours
@@ -147,17 +165,17 @@ class MonthFutures:
     @cached_property
     def _range_mw(self) -> Floats:
         if self.decided is None:
-            return np.outer([-self.limit_mw, self.limit_mw], np.ones(len(self.listed)))
-        position_mw, named = self.opening_mw.copy(), [(each.product, each.month) for each in self.decided]
-        for target in self.decided:
-            where = f"futures.decided, {target.product} for {target.month}"
-            if (name := (target.product, target.month)) not in self.names:
-                raise InputError(f"{where}: the scenarios have no such delivery; leave it out")
-            if named.count(name) > 1:
-                raise InputError(f"{where}: it stands twice; keep one")
-            if abs(target.position_mw) > self.limit_mw:
-                raise InputError(f"{where}: {target.position_mw:g} MW is beyond max_position_mw; raise that")
-            position_mw[self.names.index(name)] = target.position_mw
+            return np.where(self.is_closed, self.opening_mw, [[-self.limit_mw], [self.limit_mw]])
+        position_mw = self.opening_mw.copy()
+        for target, future in zip(self.decided, self._places("decided", self.decided), strict=True):
+            where, mw = f"futures.decided, {target.product} for {target.month}", target.position_mw
+            if abs(mw - position_mw[future]) < _NO_TRADE_MW:
+                continue
+            if self.is_closed[future]:
+                raise InputError(f"{where}: futures.closed has it too; keep one")
+            if abs(mw) > self.limit_mw:
+                raise InputError(f"{where}: {mw:g} MW is beyond max_position_mw; raise that")
+            position_mw[future] = mw
         return np.array([position_mw, position_mw])
 
     @cached_property
@@ -173,6 +191,17 @@ class MonthFutures:
         kept_eur = self._expected_worth_eur(sparse.csr_array(kept_mw[:, None]))[:, 0]
         gain: Floats = kept_eur + self.opening_mw * self.hours @ self.price[ROOT] - paid_eur
         return gain
+
+    def _places(self, key: str, futures: Sequence[Future]) -> list[int]:
+        """Among those that are `listed`."""
+        named = [(each.product, each.month) for each in futures]
+        for product, month in named:
+            where = f"futures.{key}, {product} for {month}"
+            if (product, month) not in self.names:
+                raise InputError(f"{where}: the scenarios have no such delivery; leave it out")
+            if named.count((product, month)) > 1:
+                raise InputError(f"{where}: it stands twice; keep one")
+        return list(map(self.names.index, named))
 
     def _delivers(self, month: int, product: Product) -> Bools:
         delivered: Bools = (self.timeline.month == month) & delivers(product, self.timeline.is_peak)

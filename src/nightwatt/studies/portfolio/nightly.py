@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 from typing import Literal, Self
 
 import numpy as np
@@ -23,10 +24,11 @@ from nightwatt.studies.plant_night import on_tree, plant_tonight
 from nightwatt.studies.portfolio.analysis import PortfolioAssignment
 from nightwatt.studies.portfolio.case import QUANTITIES, PortfolioCase
 from nightwatt.studies.portfolio.hedging import likely_contract_mw, with_positions
+from nightwatt.studies.portfolio.month_futures import LISTED
 from nightwatt.studies.portfolio.planner import problems
 from nightwatt.studies.portfolio.plant_values import PlantValues
 from nightwatt.studies.portfolio.sample import Books, Sample
-from nightwatt.studies.portfolio.settings import FuturesAccount, TradingTerms, Utility
+from nightwatt.studies.portfolio.settings import Future, FuturesAccount, TradingTerms, Utility
 from nightwatt.studies.portfolio.years import Shape, YearAhead
 
 
@@ -97,7 +99,7 @@ class Nightly(Utility, NightlyStudy):
         case = PortfolioCase(
             timezone=night.calendar.timezone,
             peak_days=night.calendar.peak_days,
-            futures=self._futures(book, tree),
+            futures=self._futures(book, tree, night.as_of),
             **{table: getattr(self, table) for table in (*Utility.model_fields, "solver")},
             **({"plant": drawn.plant} if drawn else {}),
         )
@@ -145,7 +147,7 @@ class Nightly(Utility, NightlyStudy):
         _, last_year = night.observed["heat_load"].bridged(24, 365)
         return most_mw if last_year.max() <= most_mw else np.inf
 
-    def _futures(self, book: Book, tree: Tree) -> FuturesAccount | None:
+    def _futures(self, book: Book, tree: Tree, today: date) -> FuturesAccount | None:
         if (terms := self.futures) is None:
             return None
         mean_load_mw = round(abs(float(np.average(tree["power_load"], weights=tree.expected_hours))), 3)
@@ -154,4 +156,9 @@ class Nightly(Utility, NightlyStudy):
             initial_margin=terms.initial_margin,
             max_position_mw=mean_load_mw if terms.max_position_mw is None else terms.max_position_mw,
             held=tuple(held for held in book.held if held.product != "gas"),
+            closed=tuple(
+                Future(product=product, month=f"{today:%Y-%m}")
+                for product in LISTED
+                if self.scenarios.horizon(today).first <= today
+            ),
         )

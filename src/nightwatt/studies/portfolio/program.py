@@ -58,7 +58,7 @@ class _Trading:
         opening = np.outer(trades.before == NONE, futures.opening_mw).ravel()
         lp.require((position - before - opening - bought + sold)[is_open], 0, 0)
 
-        fees = (bought + sold) * np.tile(terms.fee * futures.hours, len(trades))
+        fees = (bought + sold) * np.tile(futures.charge_eur_mw, len(trades))
         # The root is no span, so each span that follows it pays its fees.
         payer = np.r_[np.flatnonzero(spans.before == NONE), trades.span[1:]]
         paid_for = np.r_[np.zeros(len(payer) - len(trades) + 1, dtype=np.int64), np.arange(1, len(trades))]

@@ -18,7 +18,6 @@ from nightwatt.market_calendar import Periods
 from nightwatt.plant.fan import Fan
 from nightwatt.plant.relaxed import operate_closely
 from nightwatt.scenarios.sampling import tree_of_paths
-from nightwatt.scenarios.tree import ROOT
 from nightwatt.studies.portfolio.case import PortfolioCase
 from nightwatt.studies.portfolio.ledger import net_cost_eur_h
 from nightwatt.studies.portfolio.measures import MonthEnds
@@ -42,6 +41,7 @@ class Books:
     untraded_eur: Floats  # years by months: the cash with only the held futures, and before their margin
     gain_eur_mw: Floats  # years by months by futures: since today
     open_mw: Floats  # years by futures: the mean spot purchase in its hours, less the peak hours for a base
+    lot_mw: Floats | None = None  # of each future, if they trade in lots
 
     @cached_property
     def margin_eur_mw(self) -> Floats:
@@ -56,7 +56,7 @@ class Books:
         cost = (
             self.untraded_eur
             - self.gain_eur_mw @ traded_mw
-            + futures.terms.fee * np.abs(traded_mw) @ futures.hours
+            + np.abs(traded_mw) @ futures.charge_eur_mw
             + self.margin_eur_mw @ np.abs(position_mw)
         )
         return MonthEnds(cost, np.full(years, 1 / years))
@@ -91,7 +91,8 @@ class Sample:
         return Books(
             problem,
             untraded_eur=self._operating_eur(problem, sourcing) - self._held_gain_eur(problem),
-            gain_eur_mw=worth_eur_mw - futures.price[ROOT] * futures.hours,
+            # Futures are fair, so a mean gain would be the sample's error.
+            gain_eur_mw=worth_eur_mw - worth_eur_mw.mean(axis=0),
             open_mw=spot_mw @ own_hours / own_hours.sum(axis=0),
         )
 

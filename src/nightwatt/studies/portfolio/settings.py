@@ -37,12 +37,21 @@ class TradingTerms(Settings):
     max_position_mw: NonNegative | None = Field(None, description="Long or short, with what is held.")
 
 
-class Target(Settings):
-    """What is to be held of one future after today's trade; negative if sold."""
-
+class Future(Settings):
     product: Listed
     month: str = Field(pattern=r"^\d{4}-\d\d$")
+
+
+class Target(Future):
+    """What is to be held of one future after today's trade; negative if sold."""
+
     position_mw: Number
+
+
+class Spread(Future):
+    """The ask less the bid. A trade pays half of it."""
+
+    eur_mwh: NonNegative
 
 
 class Decided(Settings):
@@ -55,6 +64,8 @@ class Decided(Settings):
 
 class FuturesAccount(TradingTerms):
     held: tuple[Held, ...] = ()
+    closed: tuple[Future, ...] = ()  # these are not traded, and what is held of them stays
+    spreads: tuple[Spread, ...] = ()
     decided: Decided = Decided()
 
     @field_validator("held")
