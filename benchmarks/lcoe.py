@@ -60,7 +60,8 @@ def fitted_years() -> YearSampler:
         )
         history, model = History(quantity, quantity, values, calendar, AS_OF), MODELS[name]
         recursions[quantity] = model.fit(history, model.default_history_days).recursion(history, days)
-    return YearSampler(recursions, np.ones(24 * len(days)), 0, {"power_price": 0.2, "gas_price": 0.2})
+    levels = {"power_price": 0.2, "gas_price": 0.2}
+    return YearSampler(recursions, np.ones(24 * len(days)), 0, levels, wind_share=-0.6)
 
 
 def timed(work: Callable[[], object]) -> tuple[float, float]:

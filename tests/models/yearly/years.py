@@ -18,6 +18,7 @@ GERMANY = MarketCalendar("Europe/Berlin", holidays="DE")
 FILES = {
     "old_prices": ("power_price", "energinet_*_de_*", {}),
     "prices": ("power_price", "energycharts*", {"series": "Day Ahead"}),
+    "dk1": ("power_price", "dk1_dayahead*", {"series": "spot_price_eur", "unit": "EUR/MWh"}),
     "german_load": ("power_load", "opsd*", {"series": "DE_load"}),
     "flensburg": ("heat_load", "flensburg_sonder*", {"series": "Flensburg", "timezone": "UTC", "unit": "MW"}),
     "hospital": ("power_load", "openei_hospital*", {"series": "Electricity:Facility"}),
@@ -26,6 +27,11 @@ FILES = {
     "the": ("gas_price", "the_gas*", {"series": "VHP-Index"}),
     "henry_hub": ("gas_price", "henryhub_fred*", {}),
     "lahr": ("wind_speed", "dwd_wind*", {"series": "F"}),
+    "karup": (
+        "wind_speed",
+        "dmi_karup*",
+        {"series": "wind_speed_past1h", "time_column": "unixtime", "stamps": "end", "unit": "m/s"},
+    ),
     "sand_point": ("wind_speed", "tmy3*", {"series": "Wspd"}),
 }
 

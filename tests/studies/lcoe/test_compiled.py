@@ -44,7 +44,7 @@ def test_both_dispatches_agree_on_fees_that_change(free_dispatch):
 
 
 def test_both_passes_agree_on_the_same_draws():
-    drawn = years(level_deviations={"power_price": 0.2, "gas_price": 0.3, "wind_speed": 0.1})
+    drawn = years(level_deviations={"power_price": 0.2, "gas_price": 0.3, "wind_speed": 0.1}, wind_share=-0.6)
     for quantity, values in drawn.block(3, compiled.simulate).items():
         assert np.allclose(values, drawn.block(3)[quantity], rtol=1e-11, atol=1e-11)
     plain = case(microturbine=MICROTURBINE, wind=WIND, solver={"method": "extensive"})
@@ -60,12 +60,13 @@ def test_a_large_fan_is_compiled_and_gives_the_same(monkeypatch):
 
 
 def test_no_result_depends_on_the_threads_or_on_how_many_years_follow():
-    alone = appraise(HYBRID, years(), 50, threads=1).sums
+    drawn = years(wind_share=-0.6)
+    alone = appraise(HYBRID, drawn, 50, threads=1).sums
     with ThreadPoolExecutor(3) as pool:  # side by side, as Prefect may run them
-        for sums in pool.map(lambda threads: appraise(HYBRID, years(), 77, threads=threads).sums, (2, 3, 16)):
+        for sums in pool.map(lambda threads: appraise(HYBRID, drawn, 77, threads=threads).sums, (2, 3, 16)):
             assert np.array_equal(sums[:, :, :50], alone)
     assert len(np.unique(alone[0, 2])) == 50
-    assert not np.array_equal(appraise(HYBRID, years(seed=1), 50).sums, alone)
+    assert not np.array_equal(appraise(HYBRID, replace(drawn, seed=1), 50).sums, alone)
 
 
 def test_a_study_without_wind_has_the_same_prices_and_loads():

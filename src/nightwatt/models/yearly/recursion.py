@@ -45,10 +45,7 @@ class Recursion:
 
     def run(self, shocks: Floats) -> Floats:
         """Paths by days by slots, from shocks of that shape."""
-        strength, persistence = self.echo.strength, self.echo.persistence
-        u = lfilter([1, strength - persistence], [1, -persistence], shocks, axis=1)
-        y = lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], u.reshape(len(shocks), -1))
-        x: Floats = self.centre + self.scale * y.reshape(shocks.shape)
+        x: Floats = self.centre + self.scale * self._filtered(shocks)
         match self.link:
             case "floor":
                 return np.maximum(x, self.floor)
@@ -56,6 +53,16 @@ class Recursion:
                 return np.exp(x)
             case "table":
                 return np.interp(x, TABLE_SCORES, self.table)
+
+    def response(self) -> Floats:
+        """Of `y` in each step, to a shock of 1 in the first."""
+        return self._filtered(np.eye(1, self.centre.size).reshape(1, *self.centre.shape)).ravel()
+
+    def _filtered(self, shocks: Floats) -> Floats:
+        strength, persistence = self.echo.strength, self.echo.persistence
+        u = lfilter([1, strength - persistence], [1, -persistence], shocks, axis=1)
+        y: Floats = lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], u.reshape(len(shocks), -1))
+        return y.reshape(shocks.shape)
 
 
 class RecursiveModel(Model):
@@ -86,12 +93,16 @@ class RecursiveModel(Model):
     def shocks_per_day(self) -> int:
         return self.slots
 
+    def noise(self, history: History, days: Days) -> Floats:
+        """Days by slots; NaN where nothing is known."""
+        return self._noise(history.calendar, days, history.table(days, self.slots))
+
     def recursion(self, history: History, days: Days) -> Recursion:
         """All of `days` as random, even those that a typical year knows. `centre` carries the state that
         the history gives before them, which is taken as certain."""
         end = min(days.first, history.known.end)
         past, arma = Days(end - timedelta(_STATE_DAYS), end), self.echo.around(self.arma)
-        noise = self._noise(history.calendar, past, history.table(past, self.slots)).ravel()
+        noise = self.noise(history, past).ravel()
         ahead = np.zeros((1, len(Days(end, days.end)) * self.slots))
         expected = arma.continued(_bridged(noise), ahead).reshape(-1, self.slots)[-len(days) :]
         at_rest = self._around(history.calendar, days, np.array(self.arma.ar), np.array(self.arma.ma))

@@ -11,7 +11,7 @@ from nightwatt.arrays import Floats
 from nightwatt.studies.lcoe import kernels
 from nightwatt.studies.lcoe.rule import Samples, fees
 from nightwatt.studies.lcoe.settings import Metering, Points
-from nightwatt.studies.lcoe.shocks import QUANTILES, Picks
+from nightwatt.studies.lcoe.shocks import QUANTILES, Shocks
 from nightwatt.studies.lcoe.totals import Variant, empty_totals
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ _LINKS = {"floor": kernels.FLOOR, "exp": kernels.EXP, "table": kernels.TABLE}
 _NO_CURVE = ((0.0, 1.0),)
 
 
-def simulate(recursion: "Recursion", levels: Floats, picks: Picks, out: Floats) -> None:
+def simulate(recursion: "Recursion", levels: Floats, shocks: Shocks, out: Floats) -> None:
     process = kernels.Process(
         centre=np.ascontiguousarray(recursion.centre, float),
         scale=np.ascontiguousarray(recursion.scale, float),
@@ -35,8 +35,8 @@ def simulate(recursion: "Recursion", levels: Floats, picks: Picks, out: Floats) 
         table=recursion.table,
         highest_score=recursion.highest_score,
     )
-    values = out if picks.shape == out.shape else np.empty(picks.shape)
-    kernels.simulate(process, levels, QUANTILES, picks, values)
+    values = out if shocks.picks.shape == out.shape else np.empty(shocks.picks.shape)
+    kernels.simulate(process, levels, QUANTILES, shocks, values)
     if values is not out:
         out[:] = values
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from nightwatt.arrays import Floats
 from nightwatt.solver.jit import compiled, inner
-from nightwatt.studies.lcoe.shocks import Picks
+from nightwatt.studies.lcoe.shocks import Shocks
 
 ORDER = 4  # of the ARMA, on both sides; shorter ones are padded with zeros
 FLOOR, EXP, TABLE = range(3)
@@ -63,17 +63,23 @@ class Fees(NamedTuple):
 
 
 @compiled(fastmath={"contract"})
-def simulate(process: Process, levels: Floats, quantiles: Floats, picks: Picks, out: Floats) -> None:
-    """Fills `out` from `picks`, both years by days by slots. Each year is scaled by its level."""
+def simulate(process: Process, levels: Floats, quantiles: Floats, shocks: Shocks, out: Floats) -> None:
+    """Fills `out` from `shocks`, both years by days by slots. Each year is scaled by its level."""
     a1, a2, a3, a4 = process.ar
     b1, b2, b3, b4 = process.ma
     centre, scale = process.centre, process.scale
+    picks, leading, share = shocks
+    rest = np.sqrt(1 - share * share)
     years, days, slots = picks.shape
     echo = np.empty(slots)
     for year in range(years):
         picked, values = picks[year].reshape(-1), out[year].reshape(-1)
         for t in range(len(picked)):  # on its own, so that the waits for memory overlap
             values[t] = quantiles[picked[t]]
+        if share:
+            picked = leading[year].reshape(-1)
+            for t in range(len(picked)):
+                values[t] = rest * values[t] + share * quantiles[picked[t]]
         echo[:] = 0.0
         due1 = due2 = due3 = due4 = 0.0  # what the past adds to each of the next four steps
         for day in range(days):

@@ -10,6 +10,8 @@ from pydantic import AfterValidator, Field, model_validator
 from nightwatt.errors import InputError
 from nightwatt.market_calendar import Days
 from nightwatt.models import MODELS, ModelChoice, ModelSettings
+from nightwatt.models.history import History
+from nightwatt.models.yearly.coupling import LEAST_DAYS, coupling
 from nightwatt.models.yearly.recursion import Recursion, RecursiveModel
 from nightwatt.plant.settings import Plant
 from nightwatt.plant.values import Value
@@ -185,6 +187,7 @@ class Nightly(NightlyStudy):
         )
         recursions = {quantity: self._recursion(night, quantity, days) for quantity in self.needs()}
         levels = [weigh_level(self.levels, night.observed[name], own) for name, own in recursions.items()]
+        wind_share, of_the_wind = _wind_with_price(night) if self.wind else (0.0, ())
         years = YearSampler(
             recursions,
             hours=hours,
@@ -195,16 +198,36 @@ class Nightly(NightlyStudy):
                 name: np.bincount(slots, values, len(hours)) / np.maximum(hours, 1)
                 for name, values in year.columns.items()
             },
+            wind_share=wind_share,
         )
         appraisal = appraise(case, years, self.scenarios.years, self.sweeps.gas_price)
         tree = stand_ins(appraisal, years, self.scenarios.stored_years, periods, slots)
+        notes = (*year.notes, *of_the_wind)
         return LcoeAssignment(
-            case, tree, year.notes, appraisal, days, levels, self.sweeps.capex, self.sweeps.gas_price
+            case, tree, notes, appraisal, days, levels, self.sweeps.capex, self.sweeps.gas_price
         )
 
     def _recursion(self, night: Night, quantity: str, days: Days) -> Recursion:
-        fitted = night.outlook.fitted[quantity]
-        recursion = cast(RecursiveModel, fitted.model).recursion(fitted.history, days)
+        model, history = _fitted(night, quantity)
+        recursion = model.recursion(history, days)
         if quantity == "wind_speed" and self.wind:
             return replace(recursion, table=self.wind.to_hub * recursion.table)
         return recursion
+
+
+def _fitted(night: Night, quantity: str) -> tuple[RecursiveModel, History]:
+    fitted = night.outlook.fitted[quantity]
+    return cast(RecursiveModel, fitted.model), fitted.history
+
+
+def _wind_with_price(night: Night) -> tuple[float, tuple[str]]:
+    """The correlation of their shocks, and a note."""
+    if (found := coupling(_fitted(night, "power_price"), _fitted(night, "wind_speed"))) is None:
+        return 0.0, (
+            f"Wind and price are drawn apart, which overstates the wind's worth: they were not measured on "
+            f"the same {LEAST_DAYS} days.",
+        )
+    return found.share, (
+        f"The daily swings of wind and price have a correlation of {found.share * found.most:z.2f}; "
+        f"{found.days:,} days of history have {found.seen:z.2f}.",
+    )

@@ -4,7 +4,8 @@ NumPy's own normal numbers would take half of the whole pass. These end at 4.3 d
 sum of many does not show.
 """
 
-from math import prod
+from math import prod, sqrt
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,18 @@ Picks = NDArray[np.uint16]
 
 QUANTILES: Floats = ndtri((np.arange(2**16) + 0.5) / 2**16)
 QUANTILES /= QUANTILES.std()  # the missing tails cost 0.002% of the variance
+
+
+class Shocks(NamedTuple):
+    """Normal numbers that have the correlation `share` with those of `leading`."""
+
+    picks: Picks
+    leading: Picks
+    share: float = 0.0
+
+    def values(self) -> Floats:
+        own = QUANTILES[self.picks]
+        return sqrt(1 - self.share**2) * own + self.share * QUANTILES[self.leading] if self.share else own
 
 
 def draw_picks(bits: np.random.BitGenerator, shape: tuple[int, ...]) -> Picks:

@@ -20,18 +20,18 @@ from nightwatt.studies.lcoe import rule
 from nightwatt.studies.lcoe.appraisal import Appraisal
 from nightwatt.studies.lcoe.case import LcoeCase
 from nightwatt.studies.lcoe.fan import require_load
-from nightwatt.studies.lcoe.shocks import QUANTILES, Picks, draw_picks
+from nightwatt.studies.lcoe.shocks import Shocks, draw_picks
 from nightwatt.studies.lcoe.totals import Totals, empty_totals, variants
 
 # About 2 MB of values, which stay in the processor's cache. Another size gives other draws.
 BLOCK_YEARS = 8
 
-Simulate = Callable[[Recursion, Floats, Picks, Floats], None]
+Simulate = Callable[[Recursion, Floats, Shocks, Floats], None]
 
 
-def simulate_plainly(recursion: Recursion, levels: Floats, picks: Picks, out: Floats) -> None:
+def simulate_plainly(recursion: Recursion, levels: Floats, shocks: Shocks, out: Floats) -> None:
     """Fills `out`, which is years by days by 24 hours. A daily value holds all day."""
-    out[:] = levels[:, None, None] * recursion.run(QUANTILES[picks])
+    out[:] = levels[:, None, None] * recursion.run(shocks.values())
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,7 @@ class YearSampler:
     level_deviations: Mapping[str, float] = field(default_factory=dict)
     level_correlation: float = 0.0  # of the z of the power price and that of the gas price
     given: Mapping[str, Floats] = field(default_factory=dict)  # columns that are alike in every year
+    wind_share: float = 0.0  # the correlation of the wind's shocks with the power price's
 
     def empty_block(self) -> dict[str, Floats]:
         """It has only what is given."""
@@ -58,9 +59,15 @@ class YearSampler:
     ) -> dict[str, Floats]:
         """Years by hours of the wall clock."""
         samples, levels = out or self.empty_block(), self._levels(number)
+        picks = {
+            quantity: draw_picks(self._bits(quantity, number), (BLOCK_YEARS, *recursion.centre.shape))
+            for quantity, recursion in self.recursions.items()
+        }
         for quantity, recursion in self.recursions.items():
-            picks = draw_picks(self._bits(quantity, number), (BLOCK_YEARS, *recursion.centre.shape))
-            simulate(recursion, levels[quantity], picks, samples[quantity].reshape(BLOCK_YEARS, -1, 24))
+            shocks = Shocks(picks[quantity], picks[quantity])
+            if quantity == "wind_speed":
+                shocks = Shocks(picks[quantity], picks["power_price"], self.wind_share)
+            simulate(recursion, levels[quantity], shocks, samples[quantity].reshape(BLOCK_YEARS, -1, 24))
         return samples
 
     def chosen(self, years: Ints) -> dict[str, Floats]:
