@@ -74,6 +74,9 @@ class Outlook:
         reduced = forward_tree(paths, periods, ends, nodes)
         return replace(reduced, tree=match_moments(reduced.tree, paths, periods))
 
+    def rng(self, purpose: str) -> np.random.Generator:
+        return np.random.default_rng([self.seed, crc32(purpose.encode())])
+
     def _cut(self, stages: Sequence[Days], cut: float | Periods) -> tuple[Periods, list[int]]:
         days = Days(stages[0].first, stages[-1].end)
         periods = cut if isinstance(cut, Periods) else self.calendar.periods(days, cut)
@@ -91,8 +94,7 @@ class Outlook:
         days = Days(min([stages[0].first, *firsts, *self._first_unknown_days]), max([stages[-1].end, *ends]))
         lengths = np.diff([0, *((stage.end - days.first).days for stage in stages[:-1]), len(days)]).tolist()
         widths = {kind: fitted.model.shocks_per_day for kind, fitted in self.fitted.items()}
-        rng = np.random.default_rng([self.seed, crc32(purpose.encode())])
-        shocks = branching_shocks(branching, lengths, widths, rng)
+        shocks = branching_shocks(branching, lengths, widths, self.rng(purpose))
         kinds, mixing = self._mixing
         if kinds:
             mixed = np.tensordot(mixing, [shocks[kind][:, :, 0] for kind in kinds], axes=1)

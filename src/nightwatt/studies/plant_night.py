@@ -66,11 +66,13 @@ def _weather_series(night: Night) -> set[str]:
 
 def on_tree(plant: Plant, night: Night, tree: Tree, given: Mapping[str, Floats] | None = None) -> PlantOnTree:
     """`plant` is tonight's. A series follows the tree where that has it, or else is `given` for each row, or
-    else is continued."""
+    else follows the market's curve, or else is continued."""
     column_of = {night.observed[own].series: own for own in tree.quantities if own in night.observed}
     weather = _weather_series(night) if "temperature" in tree.quantities else set()
     period = np.searchsorted(tree.periods.start, tree.start)
     series, notes = {**(given or {})}, []
+    market = night.market
+    curves = {market.settings.series[kind]: own for kind, own in market.curves.items()} if market else {}
     for name in plant.series():
         if name in series:
             continue
@@ -78,6 +80,8 @@ def on_tree(plant: Plant, night: Night, tree: Tree, given: Mapping[str, Floats] 
             series[name], how = tree["temperature"], "follows the same weather as the heat load"
         elif name in column_of:
             series[name], how = tree[column_of[name]], "is drawn with the scenarios"
+        elif name in curves:
+            series[name], how = curves[name].means(tree.periods)[period], "follows the market's curve"
         else:
             values, how = continued(night.observed[plant_role(name)], tree.periods)
             series[name] = values[period]

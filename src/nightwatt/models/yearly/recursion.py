@@ -8,6 +8,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 from scipy.signal import lfilter
+from scipy.stats import norm
 
 from nightwatt.arrays import Floats
 from nightwatt.market_calendar import Days, MarketCalendar
@@ -53,6 +54,17 @@ class Recursion:
                 return np.exp(x)
             case "table":
                 return np.interp(x, TABLE_SCORES, self.table)
+
+    def mean(self) -> Floats:
+        """Days by slots: the expected value, for the links of prices."""
+        deviation = self.scale * np.sqrt(np.cumsum(self.response() ** 2)).reshape(self.centre.shape)
+        if self.link == "exp":
+            return np.exp(self.centre + deviation**2 / 2)
+        assert self.link == "floor"
+        above = self.centre - self.floor
+        z = above / np.maximum(deviation, 1e-12)
+        mean: Floats = self.floor + above * norm.cdf(z) + deviation * norm.pdf(z)
+        return mean
 
     def response(self) -> Floats:
         """Of `y` in each step, to a shock of 1 in the first."""

@@ -7,7 +7,7 @@ Unlike in the paper, the price is all this times a level that moves; see `price_
 """
 
 from collections.abc import Mapping
-from datetime import timedelta
+from datetime import date, timedelta
 from itertools import product
 from typing import Self
 
@@ -108,6 +108,17 @@ class VarmaJumps(Model):
                 tests = unit_root_tests(x) | residual_tests(residuals)
                 figures |= {prefix + name: figure for name, figure in tests.items()}
         return {name: float(figure) for name, figure in figures.items()}
+
+    def monthly_anomalies(self, history: History, kind: str) -> dict[date, float]:
+        """How far a measured load lay above its trend in each past month, by the month's first day."""
+        if kind not in _measured(history):
+            return {}
+        days, table = distinct_days(history.drivers[kind], 24, self.history_days)
+        remainder, _ = self.trends[kind].split(history.calendar, days, table.mean(axis=1))
+        return {
+            month.first: float(remainder[(month.first - days.first).days :][: len(month)].mean())
+            for month in days.months()[1:-1]
+        }
 
     def simulate(
         self, history: History, days: Days, shocks: Floats, drivers: Mapping[str, Floats]

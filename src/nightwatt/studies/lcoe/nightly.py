@@ -1,5 +1,6 @@
 """The lcoe study's settings in the project file, and tonight's years from them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
 from typing import Annotated, Self, cast
@@ -7,7 +8,9 @@ from typing import Annotated, Self, cast
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from nightwatt.arrays import Floats
 from nightwatt.errors import InputError
+from nightwatt.market.anchoring import Anchor, anchor, describe_anchor
 from nightwatt.market_calendar import Days
 from nightwatt.models import MODELS, ModelChoice, ModelSettings
 from nightwatt.models.history import History
@@ -31,7 +34,8 @@ from nightwatt.studies.lcoe.settings import (
 )
 from nightwatt.studies.lcoe.stand_ins import stand_ins
 from nightwatt.studies.lcoe.years import YearSampler, appraise
-from nightwatt.studies.night import Need, Night, NightlyStudy
+from nightwatt.studies.night import Need, Night
+from nightwatt.studies.on_market import OnMarket
 
 
 class SeriesNames(Settings):
@@ -99,7 +103,7 @@ class NightlyWind(Asset):
         return Wind(capex=self.capex, fixed_om=self.fixed_om, power_curve=points)
 
 
-class Nightly(NightlyStudy):
+class Nightly(OnMarket):
     series: SeriesNames
     models: Models = Models()
     scenarios: Scenarios = Scenarios()
@@ -159,6 +163,8 @@ class Nightly(NightlyStudy):
     def _sources(self) -> dict[str, Value | None]:
         """By quantity: a series' name, or what the plant has typed in."""
         named = {name: getattr(self.series, name) for name in quantities_of(self.microturbine, self.wind)}
+        if self.market and self.microturbine:
+            named["gas_price"] = named["gas_price"] or self.market.gas_price
         return named | self._from_the_plant
 
     def needs(self) -> dict[str, Need]:
@@ -188,24 +194,45 @@ class Nightly(NightlyStudy):
         recursions = {quantity: self._recursion(night, quantity, days) for quantity in self.needs()}
         levels = [weigh_level(self.levels, night.observed[name], own) for name, own in recursions.items()]
         wind_share, of_the_wind = _wind_with_price(night) if self.wind else (0.0, ())
+
+        def by_slot(by_period: Floats) -> Floats:
+            means: Floats = np.bincount(slots, by_period, len(hours)) / np.maximum(hours, 1)
+            return means
+
+        anchors, of_the_market = self._anchors(night, recursions, days)
         years = YearSampler(
             recursions,
             hours=hours,
             seed=night.outlook.seed,
             level_deviations={level.quantity: level.level_deviation for level in levels},
             level_correlation=self.levels.price_correlation,
-            given={
-                name: np.bincount(slots, values, len(hours)) / np.maximum(hours, 1)
-                for name, values in year.columns.items()
-            },
+            given={name: by_slot(values) for name, values in year.columns.items()},
+            anchors={kind: Anchor(*map(by_slot, own)) for kind, own in anchors.items()},
             wind_share=wind_share,
         )
         appraisal = appraise(case, years, self.scenarios.years, self.sweeps.gas_price)
         tree = stand_ins(appraisal, years, self.scenarios.stored_years, periods, slots)
-        notes = (*year.notes, *of_the_wind)
+        notes = (*of_the_market, *year.notes, *of_the_wind)
         return LcoeAssignment(
             case, tree, notes, appraisal, days, levels, self.sweeps.capex, self.sweeps.gas_price
         )
+
+    def _anchors(
+        self, night: Night, recursions: Mapping[str, Recursion], days: Days
+    ) -> tuple[dict[str, Anchor], list[str]]:
+        """By hours of the year, for the prices that are the market's; and notes."""
+        if (market := night.market) is None:
+            return {}, []
+        periods, anchors, notes = night.calendar.periods(days, 1), {}, []
+        for kind, source in self._sources.items():
+            if kind in market.curves and source == market.settings.series[kind]:
+                mean = recursions[kind].mean()
+                slots = night.calendar.slots(periods.start, days.first, mean.shape[1])
+                anchors[kind] = anchor(market.curves[kind], periods, mean.ravel()[slots])
+                notes.append(describe_anchor(market, kind, days))
+            elif kind in market.curves:
+                notes.append(f"The plant's own price of '{self.burns}' outranks the market's gas curve.")
+        return anchors, notes
 
     def _recursion(self, night: Night, quantity: str, days: Days) -> Recursion:
         model, history = _fitted(night, quantity)

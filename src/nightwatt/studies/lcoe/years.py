@@ -14,6 +14,7 @@ import numpy as np
 
 from nightwatt.arrays import Floats, Ints
 from nightwatt.errors import NoPlanError
+from nightwatt.market.anchoring import Anchor
 from nightwatt.models.yearly.recursion import Recursion
 from nightwatt.solver.settings import Deadline, Status
 from nightwatt.studies.lcoe import rule
@@ -48,6 +49,7 @@ class YearSampler:
     level_correlation: float = 0.0  # of the z of the power price and that of the gas price
     given: Mapping[str, Floats] = field(default_factory=dict)  # columns that are alike in every year
     wind_share: float = 0.0  # the correlation of the wind's shocks with the power price's
+    anchors: Mapping[str, Anchor] = field(default_factory=dict)  # by hours; they come before the level
 
     def empty_block(self) -> dict[str, Floats]:
         """It has only what is given."""
@@ -68,6 +70,9 @@ class YearSampler:
             if quantity == "wind_speed":
                 shocks = Shocks(picks[quantity], picks["power_price"], self.wind_share)
             simulate(recursion, levels[quantity], shocks, samples[quantity].reshape(BLOCK_YEARS, -1, 24))
+        for quantity, (factor, shift) in self.anchors.items():
+            samples[quantity] *= factor
+            samples[quantity] += levels[quantity][:, None] * shift
         return samples
 
     def chosen(self, years: Ints) -> dict[str, Floats]:

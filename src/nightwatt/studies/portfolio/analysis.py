@@ -109,7 +109,11 @@ class PortfolioAssignment(Assignment):
     def _quotes(self, plan: PortfolioPlan) -> list[float]:
         """Of each future; NaN where it has none of its own."""
         months, listed = plan.problem.timeline.months, plan.problem.futures.listed
-        return [self.years.quotes.get((product, months[month]), np.nan) for month, product in listed]
+        market, deliveries = self.years.market, [(product, months[month]) for month, product in listed]
+        return [
+            self.years.quotes.get(each, np.nan) if market is None or market.is_quoted(*each) else np.nan
+            for each in deliveries
+        ]
 
     def _tickets(self, plan: PortfolioPlan) -> list[Ticket]:
         listed = zip(plan.positions, self._quotes(plan), plan.problem.futures.opening_mw, strict=True)

@@ -24,6 +24,8 @@ from nightwatt.studies.portfolio.settings import Decided, Target
 _OPEN_QUANTILES = (0.05, 0.95)
 # EUR/MWh. Without any fee, a trade that changes no risk would be as good as none.
 _LEAST_FEE = 1e-3
+# Of the objective's own standard error. A bound that moves by a hair overnight is no reason to trade.
+_LEAST_GAIN = 0.1
 _DECIMALS = 9  # of a MW
 
 
@@ -63,9 +65,10 @@ def best_positions_mw(books: Books, weight: float) -> Floats:
     error_eur_mw = _error_of_mean(books.gain_eur_mw, fitted.tail_weights(risk.measure, risk.level))
     # What is added to the cash counts in the mean and in the risk, and this error is the risk's alone.
     position_mw = _optimum_mw(books, weight, error_eur_mw / (1 + 1 / weight))
-    gains = books.cash(kept_mw).contributions(risk) - books.cash(position_mw).contributions(risk)
+    after = books.cash(position_mw).contributions(risk)
+    gains = books.cash(kept_mw).contributions(risk) - after
     charged = (1 if np.isinf(weight) else weight) * error_eur_mw @ np.abs(position_mw - kept_mw)
-    return position_mw if gains.mean() - charged > sem(gains) else kept_mw
+    return position_mw if gains.mean() - charged > max(sem(gains), _LEAST_GAIN * sem(after)) else kept_mw
 
 
 def _error_of_mean(gain_eur_mw: Floats, weights: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import date
 from typing import Literal, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ from pydantic import field_validator, model_validator
 
 from nightwatt.alerts import Alert
 from nightwatt.arrays import Floats
-from nightwatt.market.book import Book, BookFiles
+from nightwatt.market.book import BookFiles
 from nightwatt.models import ModelChoice, ModelSettings
 from nightwatt.models.outlook import Fitted, Outlook
 from nightwatt.models.yearly.varma_jumps import VarmaJumps
@@ -19,16 +18,19 @@ from nightwatt.plant.settings import Plant
 from nightwatt.risk import RiskWeight
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Name, Settings
-from nightwatt.studies.night import Need, Night, NightlyStudy
+from nightwatt.studies.night import Need, Night
+from nightwatt.studies.on_market import OnMarket
 from nightwatt.studies.plant_night import on_tree, plant_tonight
 from nightwatt.studies.portfolio.analysis import PortfolioAssignment
 from nightwatt.studies.portfolio.case import QUANTITIES, PortfolioCase
 from nightwatt.studies.portfolio.hedging import likely_contract_mw, with_positions
-from nightwatt.studies.portfolio.month_futures import LISTED
+from nightwatt.studies.portfolio.month_futures import MonthFutures
+from nightwatt.studies.portfolio.offer import Offer
 from nightwatt.studies.portfolio.planner import problems
 from nightwatt.studies.portfolio.plant_values import PlantValues
 from nightwatt.studies.portfolio.sample import Books, Sample
-from nightwatt.studies.portfolio.settings import Future, FuturesAccount, TradingTerms, Utility
+from nightwatt.studies.portfolio.settings import FuturesAccount, TradingTerms, Utility
+from nightwatt.studies.portfolio.timeline import Timeline
 from nightwatt.studies.portfolio.years import Shape, YearAhead
 
 
@@ -59,7 +61,7 @@ class FuturesDesk(BookFiles, TradingTerms):
     chosen_on: Literal["paths", "tree"] = "paths"
 
 
-class Nightly(Utility, NightlyStudy):
+class Nightly(Utility, OnMarket):
     series: SeriesNames
     models: Models = Models()
     scenarios: Scenarios = Scenarios()
@@ -72,6 +74,22 @@ class Nightly(Utility, NightlyStudy):
         self.equipment.standing()
         return self
 
+    @model_validator(mode="after")
+    def _leaves_futures_to_its_market(self) -> Self:
+        if self.market and self.futures:
+            for key, field in BookFiles.model_fields.items():
+                if getattr(self.futures, key) != field.default:
+                    raise ValueError(f"futures.{key}: the market has the quotes and the book; remove it")
+            if self.futures.chosen_on == "tree":
+                raise ValueError("futures.chosen_on: the tree cannot trade in a market's lots; remove it")
+        if self.market and self.scenarios.price_level == "fixed":
+            raise ValueError("scenarios.price_level: the market says how far prices move; remove it")
+        return self
+
+    @property
+    def _desk(self) -> FuturesDesk | None:
+        return self.futures or (FuturesDesk() if self.market else None)
+
     def needs(self) -> dict[str, Need]:
         # A need must name a model, but a companion's own is never fitted.
         models = dict.fromkeys(QUANTITIES, ModelSettings(name="profile"))
@@ -82,14 +100,18 @@ class Nightly(Utility, NightlyStudy):
         return self.futures.paths if self.futures else {}
 
     def assign(self, night: Night) -> PortfolioAssignment:
-        book = night.book(self.futures or BookFiles(), self.scenarios.horizon(night.as_of))
-        quotes = {delivery: price for delivery, price in book.quotes.items() if delivery[0] != "gas"}
-        years = YearAhead(self.scenarios, self._outlook(night), night.as_of, quotes, self._heat_cap_mw(night))
+        horizon, market = self.scenarios.horizon(night.as_of), night.market
+        if market:
+            offer = Offer.on_market(market, horizon)
+        else:
+            offer = Offer.from_files(night.book(self.futures or BookFiles(), horizon))
+        outlook, heat_cap_mw = self._outlook(night), self._heat_cap_mw(night)
+        years = YearAhead(self.scenarios, outlook, night.as_of, offer.prices, heat_cap_mw, market)
         paths, notes = years.sample()
         tree, likeness = years.tree(paths)
-        if any(held.product == "gas" for held in book.held):
+        if any(held.product == "gas" for held in offer.held):
             notes.append("Gas futures that are held are not counted: the study draws no gas price.")
-        alerts, drawn, values = book.alerts, None, None
+        alerts, drawn, values = offer.alerts, None, None
         if self.plant:
             plant = plant_tonight(self.plant, night).standing()
             drawn = on_tree(plant, night, tree)
@@ -99,7 +121,7 @@ class Nightly(Utility, NightlyStudy):
         case = PortfolioCase(
             timezone=night.calendar.timezone,
             peak_days=night.calendar.peak_days,
-            futures=self._futures(book, tree, night.as_of),
+            futures=self._futures(offer, tree, night),
             **{table: getattr(self, table) for table in (*Utility.model_fields, "solver")},
             **({"plant": drawn.plant} if drawn else {}),
         )
@@ -107,7 +129,7 @@ class Nightly(Utility, NightlyStudy):
         return PortfolioAssignment(
             case=with_positions(case, books, self.risk.weight),
             tree=tree,
-            notes=(*book.notes, likeness, *notes),
+            notes=(*offer.notes, likeness, *notes),
             alerts=(*alerts, *of_the_years),
             frontier=self.frontier,
             years=years,
@@ -118,13 +140,17 @@ class Nightly(Utility, NightlyStudy):
     def _books(
         self, case: PortfolioCase, tree: Tree, paths: Mapping[str, Floats]
     ) -> tuple[dict[str, Books], tuple[Alert, ...]]:
-        if self.futures is None or self.futures.chosen_on == "tree":
+        if self._desk is None or self._desk.chosen_on == "tree":
             return {}, ()
         by_contract = problems(case, tree)
         sample = Sample(case, next(iter(by_contract.values())).timeline, paths)
         books = {
             kind: sample.books(problem, likely_contract_mw(problem)) for kind, problem in by_contract.items()
         }
+        if self.market:
+            futures = next(iter(by_contract.values())).futures
+            lot_mw = np.array([self.market.lot_of(product) for product, _ in futures.names])
+            books = {kind: replace(own, lot_mw=lot_mw) for kind, own in books.items()}
         return books, sample.alerts("simulated")
 
     def _outlook(self, night: Night) -> Outlook:
@@ -147,18 +173,20 @@ class Nightly(Utility, NightlyStudy):
         _, last_year = night.observed["heat_load"].bridged(24, 365)
         return most_mw if last_year.max() <= most_mw else np.inf
 
-    def _futures(self, book: Book, tree: Tree, today: date) -> FuturesAccount | None:
-        if (terms := self.futures) is None:
+    def _futures(self, offer: Offer, tree: Tree, night: Night) -> FuturesAccount | None:
+        if (terms := self._desk) is None:
             return None
-        mean_load_mw = round(abs(float(np.average(tree["power_load"], weights=tree.expected_hours))), 3)
-        return FuturesAccount(
+        account = FuturesAccount(
             fee=terms.fee,
             initial_margin=terms.initial_margin,
-            max_position_mw=mean_load_mw if terms.max_position_mw is None else terms.max_position_mw,
-            held=tuple(held for held in book.held if held.product != "gas"),
-            closed=tuple(
-                Future(product=product, month=f"{today:%Y-%m}")
-                for product in LISTED
-                if self.scenarios.horizon(today).first <= today
-            ),
+            max_position_mw=terms.max_position_mw,
+            held=tuple(held for held in offer.held if held.product != "gas"),
+            closed=offer.closed,
+            spreads=offer.spreads,
         )
+        if terms.max_position_mw is not None:
+            return account
+        mean_load_mw = round(abs(float(np.average(tree["power_load"], weights=tree.expected_hours))), 3)
+        # A limit that the user did not set forces no trade.
+        held_mw = np.abs(MonthFutures(Timeline(tree, night.calendar), account).opening_mw).max()
+        return account.model_copy(update={"max_position_mw": max(mean_load_mw, float(held_mw))})

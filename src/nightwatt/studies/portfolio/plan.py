@@ -116,13 +116,15 @@ class PortfolioPlan:
         ]
 
     def describe_trades(self) -> list[str]:
-        calendar = self.problem.timeline.calendar
+        calendar, half_spread = self.problem.timeline.calendar, self.problem.futures.half_spread
         trades = [
             f"{'Buy' if each.position_mw > 0 else 'Sell'} {abs(each.position_mw):.3f} MW of {each.product} "
             f"for {calendar.local(each.delivery_start):%Y-%m} at {each.price_eur_mwh:.2f} EUR/MWh."
             for each in self.positions
             if each.position_mw
         ]
+        if spread_eur := np.abs([each.volume_mwh for each in self.positions]) @ half_spread:
+            trades.append(f"Buying at the ask and selling at the bid costs {spread_eur:,.0f} EUR more.")
         return trades or ["Trade no futures today."]
 
     def describe_volumes(self, day: date) -> list[str]:

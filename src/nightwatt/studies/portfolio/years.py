@@ -16,6 +16,7 @@ from pydantic import Field
 from nightwatt.arrays import Bools, Floats
 from nightwatt.market.contracts import Product, delivers
 from nightwatt.market.curve import pin_means
+from nightwatt.market.today import MarketToday
 from nightwatt.market_calendar import Days, Periods, next_month
 from nightwatt.models.outlook import Outlook
 from nightwatt.scenarios.matching import match_moments
@@ -23,6 +24,7 @@ from nightwatt.scenarios.reduction import Reduced, forward_tree
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Settings
+from nightwatt.studies.portfolio.market_levels import at_market_levels
 from nightwatt.studies.portfolio.month_futures import LISTED
 from nightwatt.studies.portfolio.timeline import months_of
 
@@ -52,6 +54,7 @@ class YearAhead:
     as_of: date
     quotes: Prices
     heat_cap_mw: float
+    market: MarketToday | None = None  # if so, `quotes` are its prices of all the months
 
     @cached_property
     def horizon(self) -> Days:
@@ -96,6 +99,11 @@ class YearAhead:
             values[:, is_past] = values[:, is_past].mean(axis=0).round(4)
         capped_share = float(np.mean(paths["heat_load"] > self.heat_cap_mw))
         np.minimum(paths["heat_load"], self.heat_cap_mw, out=paths["heat_load"])
+        if self.market:
+            fitted, rng = self.outlook.fitted["power_price"], self.outlook.rng(f"{purpose} moves")
+            paths["power_price"] = at_market_levels(
+                paths, self.periods, self.horizon, self.market, fitted, rng
+            )
         mean = self._mean_year(paths)
         paths["power_price"] += self._pinned(mean, self.quotes)["power_price"] - mean["power_price"]
         return paths, capped_share

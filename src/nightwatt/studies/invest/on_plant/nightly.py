@@ -9,6 +9,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from nightwatt.arrays import Floats
+from nightwatt.market.anchoring import describe_anchor
+from nightwatt.market.forward_curve import ForwardCurve
+from nightwatt.market.today import COMMODITIES
 from nightwatt.market_calendar import Days
 from nightwatt.models.continuation import continued
 from nightwatt.plant.settings import Plant
@@ -18,7 +21,8 @@ from nightwatt.studies.invest.case import Finance
 from nightwatt.studies.invest.on_plant.analysis import PlantInvestAssignment
 from nightwatt.studies.invest.on_plant.case import PlantInvestCase
 from nightwatt.studies.invest.on_plant.scenarios import PriceLevels, replayed_tree
-from nightwatt.studies.night import Need, Night, NightlyStudy, plant_role
+from nightwatt.studies.night import Need, Night, plant_role
+from nightwatt.studies.on_market import OnMarket
 from nightwatt.studies.past_years import REPLAYED_KINDS, YEAR_DAYS, PastYears
 from nightwatt.studies.plant_night import on_tree, plant_tonight
 
@@ -36,7 +40,7 @@ class Scenarios(Settings):
     period_hours: Literal[1, 2, 4] = 2
 
 
-class Nightly(NightlyStudy):
+class Nightly(OnMarket):
     plant: Plant
     series: SeriesNames
     prices: PriceLevels = PriceLevels()
@@ -60,7 +64,10 @@ class Nightly(NightlyStudy):
         return {}
 
     def also_observes(self) -> dict[str, str]:
-        return self.series.model_dump(exclude_none=True)
+        series = self.series.model_dump(exclude_none=True)
+        if self.market and self.market.gas_price in self.plant.series():
+            series["gas_price"] = self.market.gas_price
+        return series
 
     def assign(self, night: Night) -> PlantInvestAssignment:
         scenarios, calendar, seen = self.scenarios, night.calendar, night.observed
@@ -69,8 +76,10 @@ class Nightly(NightlyStudy):
             ahead, scenarios.past_years, seen["power_price"], seen["heat_load"], seen.get("temperature")
         )
         years = self._years(night, past)
+        curves, of_the_market = self._curves(night, years, ahead)
+        seed = night.outlook.seed
         tree = replayed_tree(
-            years, self.prices, scenarios.count, ahead, scenarios.period_hours, calendar, night.outlook.seed
+            years, self.prices, scenarios.count, ahead, scenarios.period_hours, calendar, seed, curves
         )
         replayed = {name: tree[role] for name in self.plant.series() if (role := plant_role(name)) in years}
         drawn: dict[str, Floats] = {
@@ -89,17 +98,19 @@ class Nightly(NightlyStudy):
             **{table: getattr(self, table) for table in ("risk", "finance", "solver")},
         )
         notes = (
+            *of_the_market,
             *resolved.notes,
             *(f"The plant's series '{name}' is as it was in the past years." for name in replayed),
             *["Outages that have an end are left out, since they would count in every year."]
             * (lasting != plant.outage),
         )
-        basis = tuple(self._basis(past, years))
+        basis = tuple(self._basis(past, years, curves))
         return PlantInvestAssignment(case, resolved.tree, notes, self.frontier, basis, alerts=resolved.alerts)
 
     def _years(self, night: Night, past: PastYears) -> dict[str, Floats]:
         """By quantity, and by the roles of the plant's own series."""
-        seen, own = night.observed, self.series.model_dump(exclude={"temperature"}).values()
+        seen = night.observed
+        own = [name for kind, name in self.also_observes().items() if kind != "temperature"]
         roles = [plant_role(name) for name in self.plant.series() if name not in own]
         wanted = ["power_price", "gas_price", *(role for role in roles if seen[role].kind in REPLAYED_KINDS)]
         tables = {role: past.replayed(seen[role]) for role in wanted if role in seen}
@@ -112,11 +123,32 @@ class Nightly(NightlyStudy):
             years["gas_price"] = np.full_like(years["power_price"], level)
         return years | {"heat_load": past.heat_load_mw()}
 
-    def _basis(self, past: PastYears, years: dict[str, Floats]) -> Iterator[str]:
+    def _curves(
+        self, night: Night, years: dict[str, Floats], ahead: Days
+    ) -> tuple[dict[str, ForwardCurve], list[str]]:
+        """The market's, for the prices whose level is not typed in; and notes."""
+        if (market := night.market) is None:
+            return {}, []
+        curves, notes = {}, []
+        for kind in (kind for kind in market.curves if kind in years):
+            if self.prices.typed(kind):
+                notes.append(
+                    f"prices.{COMMODITIES[kind]}_eur_mwh outranks the curve of market '{market.name}'."
+                )
+            else:
+                curves[kind] = market.curves[kind]
+                notes.append(describe_anchor(market, kind, ahead))
+        return curves, notes
+
+    def _basis(
+        self, past: PastYears, years: dict[str, Floats], curves: dict[str, ForwardCurve]
+    ) -> Iterator[str]:
         """What a reader of the figures must know."""
         prices, spans = self.prices, past.spans
         levels = [
-            f"{name} at {prices.level_of(quantity, years[quantity]):.0f} EUR/MWh ± {spread:.0%}"
+            f"{name} at the market's {curves[quantity].price('base', past.ahead):.0f} EUR/MWh ± {spread:.0%}"
+            if quantity in curves
+            else f"{name} at {prices.level_of(quantity, years[quantity]):.0f} EUR/MWh ± {spread:.0%}"
             for name, quantity, spread in (
                 ("power", "power_price", prices.power_spread),
                 ("gas", "gas_price", prices.gas_spread),
@@ -129,6 +161,7 @@ class Nightly(NightlyStudy):
         )
         yield from past.notes
         yield (
-            "The candidates' costs and those price levels are assumptions from the settings. The plant runs "
-            "with foresight and without starts or minimum loads, which flatters a store."
+            f"The candidates' costs and those {'spreads' if curves else 'price levels'} are assumptions "
+            "from the settings. The plant runs with foresight and without starts or minimum loads, which "
+            "flatters a store."
         )

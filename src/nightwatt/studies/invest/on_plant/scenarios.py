@@ -9,6 +9,8 @@ from pydantic import Field
 from scipy.special import ndtri
 
 from nightwatt.arrays import Floats
+from nightwatt.market.anchoring import anchor
+from nightwatt.market.forward_curve import ForwardCurve
 from nightwatt.market_calendar import Days, MarketCalendar
 from nightwatt.scenarios.sampling import tree_of_paths
 from nightwatt.scenarios.tree import Tree
@@ -42,8 +44,11 @@ class PriceLevels(Settings):
         }
         return {quantity: each / each.mean() for quantity, each in factors.items()}
 
+    def typed(self, quantity: str) -> float | None:
+        return self.power_eur_mwh if quantity == "power_price" else self.gas_eur_mwh
+
     def level_of(self, quantity: str, years: Floats) -> float:
-        return (self.power_eur_mwh if quantity == "power_price" else self.gas_eur_mwh) or float(years.mean())
+        return self.typed(quantity) or float(years.mean())
 
 
 def replayed_tree(
@@ -54,8 +59,12 @@ def replayed_tree(
     period_hours: float,
     calendar: MarketCalendar,
     seed: int,
+    curves: Mapping[str, ForwardCurve] | None = None,
 ) -> Tree:
-    """`years` are years by days by hours. Each has the same number of the `count` scenarios, or one more."""
+    """`years` are years by days by hours. Each has the same number of the `count` scenarios, or one more.
+
+    A price that has one of the `curves` has it as its mean, month by month.
+    """
     periods, hours = calendar.periods(ahead, period_hours), calendar.periods(ahead, 1)
     slot, first_hour = (
         calendar.slots(hours.start, ahead.first, 24),
@@ -71,6 +80,9 @@ def replayed_tree(
             means = own.mean(axis=1)
             scale = np.where(means > 0, levels.level_of(quantity, table) / np.where(means > 0, means, 1), 1)
             own = own * (scale * factors[quantity])[:, None]
+        if curves and quantity in curves:
+            factor, shift = anchor(curves[quantity], hours, own.mean(axis=0))
+            own = factor * own + factors[quantity][:, None] * shift
         paths[quantity] = np.round(np.add.reduceat(own, first_hour, axis=1) / periods.hours, 4)
     ends = [
         calendar.midnight(Days.of(ahead.first, len(ahead) * part // _PARTS).end)
