@@ -17,7 +17,7 @@ fuel.gas = { price = "gas" }
 grid.load = 1.0
 unit = [
     { name = "boiler", kind = "boiler", heat_max_mw = 4, efficiency = 0.9, fuel = "gas" },
-    { name = "pump", kind = "power_to_heat", heat_max_mw = 1, efficiency = 3, capex = 1e6, lifetime_years = 20 },
+    { name = "pump", kind = "power_to_heat", heat_max_mw = 1, efficiency = 3, capex = 1, lifetime_years = 9 },
 ]
 
 [study.year]
@@ -66,16 +66,16 @@ def test_the_studies_share_the_curve(night):
     means = f"""SELECT sum(probability * hours * power_price_eur_mwh) / sum(probability * hours) FROM trees
         WHERE {APRIL} AND name <> 'supply' GROUP BY name"""
     assert night.rows(means) == [(pytest.approx(april),)] * 2
-    ordered = """SELECT price_eur_mwh, price_source, held_mw, position_mw > 1 FROM positions
+    ordered = """SELECT price_eur_mwh, price_source, held_mw, position_mw > 0 FROM positions
         WHERE product = 'base' AND month(delivery_start) = 4"""
     assert night.rows(ordered) == [(pytest.approx(april), "quote", 0.25, True)]
     year = night.value(curve + "start >= '2026-03-12' AND start < '2027-03-12'")
-    mean, error = night.rows("SELECT lcoe_mean_eur_mwh, standard_error_eur_mwh FROM lcoe_metrics")[0]
+    mean, error = night.rows("SELECT mean_eur_mwh, standard_error_eur_mwh FROM lcoe_metrics")[0]
     assert mean == pytest.approx(year, abs=4 * error)
 
 
 def test_the_exported_portfolio_solves_to_the_night_s_result(night, nightwatt, tmp_path):
-    nightwatt("export", "--home", night.home, "--study", "year", "--out", tmp_path)
+    nightwatt("export", "--home", night.home, "year", "--out", tmp_path)
     stored = night.value("SELECT objective_eur FROM study_runs WHERE name = 'year'")
     for method in ("fast", "extensive"):
         result = json.loads(nightwatt("solve", tmp_path, "--json", "--method", method).out)

@@ -171,13 +171,9 @@ def test_a_portfolio_orders_nothing_when_the_exchange_is_closed():
 def test_a_portfolio_s_months_move_as_the_market_s_do():
     on = market()
     years, months = assigned("portfolio", on).years, [APRIL, MAY, JUNE]
-    price, start = years.sample()[0]["power_price"], years.periods.start
-    means = [
-        price[:, (start >= CALENDAR.midnight(month.first)) & (start < CALENDAR.midnight(month.end))].mean(
-            axis=1
-        )
-        for month in months
-    ]
+    price, periods = years.sample()[0]["power_price"], years.periods
+    edges = np.searchsorted(periods.start, [CALENDAR.midnight(month.first) for month in months])
+    means = (np.add.reduceat(price * periods.hours, edges, axis=1) / np.add.reduceat(periods.hours, edges)).T
     assert np.log(means).std(axis=1) == pytest.approx(on.moves.deviations(months)["power_price"], rel=0.05)
 
 

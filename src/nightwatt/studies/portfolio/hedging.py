@@ -63,12 +63,15 @@ def best_positions_mw(books: Books, weight: float) -> Floats:
     # At the sample's own optimum, which hardly depends on what is held: so tomorrow's errors are today's.
     fitted = books.cash(_optimum_mw(replace(books, lot_mw=None), weight, np.zeros(len(kept_mw))))
     error_eur_mw = _error_of_mean(books.gain_eur_mw, fitted.tail_weights(risk.measure, risk.level))
+    parts = fitted.contributions(risk)
+    least_gain_eur = _LEAST_GAIN * sem(parts)
+    # Lots are settled long before the last digit is proved.
+    gap = min(least_gain_eur / 10 / max(abs(parts.mean()), 1.0), 0.01)
     # What is added to the cash counts in the mean and in the risk, and this error is the risk's alone.
-    position_mw = _optimum_mw(books, weight, error_eur_mw / (1 + 1 / weight))
-    after = books.cash(position_mw).contributions(risk)
-    gains = books.cash(kept_mw).contributions(risk) - after
+    position_mw = _optimum_mw(books, weight, error_eur_mw / (1 + 1 / weight), gap)
+    gains = books.cash(kept_mw).contributions(risk) - books.cash(position_mw).contributions(risk)
     charged = (1 if np.isinf(weight) else weight) * error_eur_mw @ np.abs(position_mw - kept_mw)
-    return position_mw if gains.mean() - charged > max(sem(gains), _LEAST_GAIN * sem(after)) else kept_mw
+    return position_mw if gains.mean() - charged > max(sem(gains), least_gain_eur) else kept_mw
 
 
 def _error_of_mean(gain_eur_mw: Floats, weights: Floats) -> Floats:
@@ -88,7 +91,7 @@ def _kept_mw(books: Books) -> Floats:
     return np.where(futures.is_closed | (np.abs(kept_mw) > futures.limit_mw), futures.opening_mw, kept_mw)
 
 
-def _optimum_mw(books: Books, weight: float, surcharge_eur_mw: Floats) -> Floats:
+def _optimum_mw(books: Books, weight: float, surcharge_eur_mw: Floats, gap: float = 0.0) -> Floats:
     case, futures, kept_mw = books.problem.case, books.problem.futures, _kept_mw(books)
     years, months, listed = books.gain_eur_mw.shape
     lp, most_mw = Builder(), np.maximum(futures.limit_mw, np.abs(kept_mw))
@@ -106,7 +109,8 @@ def _optimum_mw(books: Books, weight: float, surcharge_eur_mw: Floats) -> Floats
         + books.untraded_eur.ravel()
     )
     ends, probability = np.arange(len(cash)).reshape(years, months), np.full(years, 1 / years)
-    best = minimise_mean_risk(mean_risk_program(lp, cash, ends, probability, case.risk), weight, case.solver)
+    solver = case.solver.model_copy(update={"gap": max(case.solver.gap, gap)})
+    best = minimise_mean_risk(mean_risk_program(lp, cash, ends, probability, case.risk), weight, solver)
     traded_mw = (bought - sold).at(best.x).round(6)
     if books.lot_mw is not None:
         traded_mw = books.lot_mw * np.rint(traded_mw / books.lot_mw)
