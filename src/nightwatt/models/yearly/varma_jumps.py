@@ -115,8 +115,9 @@ class VarmaJumps(Model):
             return {}
         days, table = distinct_days(history.drivers[kind], 24, self.history_days)
         remainder, _ = self.trends[kind].split(history.calendar, days, table.mean(axis=1))
+        # A month that was seen once is its own trend, and its anomaly is rounded to none.
         return {
-            month.first: float(remainder[(month.first - days.first).days :][: len(month)].mean())
+            month.first: round(float(remainder[(month.first - days.first).days :][: len(month)].mean()), 9)
             for month in days.months()[1:-1]
         }
 
