@@ -64,7 +64,7 @@ def test_the_studies_share_the_curve(night):
     curve = "SELECT avg(price_eur_mwh) FROM forward_curve WHERE commodity = 'power' AND "
     april = night.value(curve + APRIL)
     means = f"""SELECT sum(probability * hours * power_price_eur_mwh) / sum(probability * hours) FROM trees
-        WHERE {APRIL} AND name <> 'supply' GROUP BY name"""
+        JOIN study_runs USING (tree_id) WHERE {APRIL} AND name <> 'supply' GROUP BY name"""
     assert night.rows(means) == [(pytest.approx(april),)] * 2
     ordered = """SELECT price_eur_mwh, price_source, held_mw, position_mw > 0 FROM positions
         WHERE product = 'base' AND month(delivery_start) = 4"""
