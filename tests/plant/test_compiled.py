@@ -39,6 +39,14 @@ def drawn(seed, candidates=False):
     return plant, tree
 
 
+def small_boiler(loads_mw, periods=2):
+    """Of 5 MW, at 10 EUR/MWh, with a node for each load."""
+    boiler = {"name": "boiler", "kind": "boiler", "heat_max_mw": 5, "efficiency": 1, "fuel_price": 10}
+    tree = Draw(0).fan(len(loads_mw), periods)
+    columns = tree.quantities | {"heat_load": np.repeat(loads_mw, periods) * 1.0}
+    return Plant(unit=[boiler]), replace(tree, quantities=columns)
+
+
 def assert_within_limits(schedule):
     plant, storage, fan = schedule.plant, schedule.plant.storage, schedule.fan
     assert schedule.balances_heat
@@ -74,6 +82,21 @@ def check_nodes(seed):
 @given(seeds)
 def test_each_node_has_a_plan_and_a_cost_as_by_highs(seed):
     check_nodes(seed)
+
+
+@pytest.mark.parametrize("capacity_mwh", [10, 1e8])
+def test_no_heat_is_kept_only_to_leak_away(capacity_mwh):
+    """The store cannot be charged, so its heat is best used at once."""
+    plant, tree = small_boiler([4.7], periods=200)
+    plant = plant.with_storage(
+        capacity_mwh=capacity_mwh,
+        initial_mwh=1,
+        final_mwh=0,
+        loss_per_hour=0.6,
+        charge_max_mw=0,
+        heat_dump=True,
+    )
+    assert not Block(plant, Fan.of(tree)).run().schedule().stored_mwh.any()
 
 
 def tangents(plant, sizes):
@@ -113,14 +136,6 @@ def test_studies_have_the_optimum_of_the_pyomo_model(seed):
     with compiled():
         check_hedge(seed)
         check_invest(seed)
-
-
-def small_boiler(loads_mw):
-    """Of 5 MW, at 10 EUR/MWh, with a node of two hours for each load."""
-    boiler = {"name": "boiler", "kind": "boiler", "heat_max_mw": 5, "efficiency": 1, "fuel_price": 10}
-    tree = Draw(0).fan(len(loads_mw), 2)
-    columns = tree.quantities | {"heat_load": np.repeat(loads_mw, 2) * 1.0}
-    return Plant(unit=[boiler]), replace(tree, quantities=columns)
 
 
 def test_nodes_without_a_plan_keep_their_place_among_the_others():

@@ -15,7 +15,7 @@ import numpy as np
 from nightwatt.arrays import Floats, Ints
 from nightwatt.solver.jit import compiled, inner
 
-_HAIR_MW = 1e-9
+_HAIR_MW = _HAIR_MWH = 1e-9
 _MISSED_MWH = 1e-7
 _LEAKED_MWH = 1e-13
 _MOST_STEPS = 200  # of a search that takes a few, unless rounding leads it in a circle
@@ -259,7 +259,8 @@ def _confine(
     """With the slopes of the last piece that is made, and of the last that is dropped."""
     first, end, floor, ceiling = reach.first, reach.end, -np.inf, np.inf
     lacking, surplus = least_mwh - reach.least_mwh, reach.most_mwh - most_mwh
-    while lacking > 0 and first < end:
+    # A rounding error must not buy a piece that has all but leaked away, at its whole cost.
+    while lacking > _HAIR_MWH and first < end:
         mwh, floor = pieces[first, _MWH], pieces[first, _SLOPE]
         mw = pieces[first, _MW] * (lacking / mwh if lacking < mwh else 1.0)
         periods[int(pieces[first, _PERIOD]), _MADE] += mw
@@ -279,13 +280,13 @@ def _confine(
 
 
 @_inner
-def _offer(given: Given, limits: Limits, sheets: Sheets, n: int, t: int) -> _Reach:
-    """What the period can add to the store, at any rate."""
+def _offer(given: Given, limits: Limits, sheets: Sheets, n: int, t: int, held_mwh: float) -> _Reach:
+    """What the period can add to a store that holds at most so much, at any rate."""
     knots, offered, hours, load = sheets.knots, sheets.offered, given.hours[t], given.heat_load_mw[n, t]
     first, last = sheets.first_knot[t], sheets.first_knot[t + 1] - 1
     least_mw = knots[first, _HEAT]
     if limits.may_dump:
-        least_mw = min(least_mw, load - min(limits.capacity_mwh / hours, limits.discharge_mw)) - 1
+        least_mw = min(least_mw, load - held_mwh / hours) - 1  # further than the dump can ever go
     count, mw, slope = 0, knots[first, _HEAT] - least_mw, 0.0
     for k in range(first, last + 1):
         if k > first:
@@ -332,7 +333,7 @@ def _plan(given: Given, limits: Limits, sheets: Sheets, n: int) -> bool:
         if end < 0:
             return False
         sheets.first_knot[t + 1] = end
-        offer = _offer(given, limits, sheets, n, t)
+        offer = _offer(given, limits, sheets, n, t, reach.most_mwh)
         offer, periods[t, _RATE_FLOOR], periods[t, _RATE_CEILING] = _confine(
             sheets.offered, offer, -hours * limits.discharge_mw, hours * limits.charge_mw, periods
         )
