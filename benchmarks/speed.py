@@ -176,14 +176,15 @@ def quarter_hours(day: str, bench: Bench) -> Iterator[Line]:
 Rows = dict[str, Callable[[Bench], Iterator[Line]]]
 TARGETS = {"hedge-full": 10, "invest-full": 10, "portfolio-full": 5, "bid-full": 3}
 USUAL: Rows = {name: partial(both_methods, name, target) for name, target in TARGETS.items()} | {
-    "plant-hedge-full": partial(on_a_plant, "plant-hedge-full", 50, 1),
-    "plant-invest-full": partial(on_a_plant, "plant-invest-full", 30, 2),
     "bid-fleet-hard": fleet,
     "hedge-large": large_tree,
     "frontier": frontier,
     "mpi-sppy": peer,
 }
-ONLY_BY_NAME: Rows = {f"bid-{day}": partial(quarter_hours, day) for day in ("winter", "mild", "summer")}
+ONLY_BY_NAME: Rows = {f"bid-{day}": partial(quarter_hours, day) for day in ("winter", "mild", "summer")} | {
+    "plant-hedge-full": partial(on_a_plant, "plant-hedge-full", 50, 1),
+    "plant-invest-full": partial(on_a_plant, "plant-invest-full", 30, 2),
+}
 
 
 def main() -> int:
