@@ -113,7 +113,7 @@ def test_init_s_commented_tables_load_and_all_its_studies_name_the_one_plant(tmp
         "lcoe",
         "portfolio",
     }
-    assert [table["plant"] for table in project.settings.study.values()] == ["my_plant"] * 5
+    assert [table["plant"] for table in project.settings.study.values()] == ["my_plant"] * 6
 
 
 @pytest.mark.parametrize(

@@ -53,6 +53,8 @@ FILES = [
     ("henryhub_datahub*", None, {"unit": "USD/MMBtu"}, "USD/MMBtu", 7436, "1997-01-07 00:00", 3.82),
     ("henryhub_fred*", None, {}, "USD/MMBtu", 4012, "2010-01-04 00:00", 6.09),
     ("the_gas*", "VHP-Index", {}, "EUR/MWh", 424, "2021-10-01 04:00", 90.403),
+    ("energinet_gas*", "THEPrice", {}, "DKK/kWh", 1147, "2022-10-01 04:00", 1.2239),
+    ("eua*", "price", {**UTC, "unit": "EUR/t"}, "EUR/t", 4768, "2008-01-03 00:00", 23.54),
     ("gaspool*", "VTP index", {}, "ct/kWh", 2193, "2015-09-30 04:00", 18.717),
     ("ecb*", "USD", {}, "USD/EUR", 6983, "1999-01-04 00:00", 1.1789),
     ("opsd*", "DE_load", {}, "MW", 50400, "2015-01-01 00:00", 41151),
