@@ -18,7 +18,6 @@ YEAR_HOURS = 8760  # for rates and lifetimes; leap days are not counted
 PEAK_FROM, PEAK_UNTIL = 8 * HOUR, 20 * HOUR
 GAS_DAY_START = time(6)  # in Central Europe
 GATE = time(12)  # of the day-ahead auction, on its own clock
-GAS_DAY = time(6)  # begins
 CENTRAL_EUROPE = "Europe/Berlin"
 # From the Azores to Turkey. A project farther away is taken to trade in an auction on its own clock.
 _NEAR_CENTRAL_EUROPE = 2 * HOUR
@@ -183,7 +182,8 @@ class MarketCalendar:
     def gas_days(self, days: Days) -> Periods:
         """From 06:00 to 06:00, so the day of 23 or 25 hours is the Saturday's."""
         starts = (
-            datetime.combine(day, GAS_DAY, ZoneInfo(self.timezone)) for day in (*days.dates(), days.end)
+            datetime.combine(day, GAS_DAY_START, ZoneInfo(CENTRAL_EUROPE))
+            for day in (*days.dates(), days.end)
         )
         return Periods(np.array([int(start.timestamp()) for start in starts]))
 

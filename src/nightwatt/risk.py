@@ -64,6 +64,5 @@ class Outcomes:
 
     def contributions(self, risk: Risk) -> Floats:
         """Of each scenario. Their mean is the objective."""
-        var = self.var(risk.level)
-        tail = var + np.maximum(self.cost - var, 0) / (1 - risk.level)
+        tail = self.tail(risk.level)
         return tail if np.isinf(risk.weight) else self.cost + risk.weight * tail

@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta
 from math import isinf
 
-from nightwatt.market_calendar import GAS_DAY
+from nightwatt.market_calendar import GAS_DAY_START
 
 NOTHING = "–"
 SYNTHETIC = "Synthetic data: these figures describe no real site or market."
@@ -55,7 +55,7 @@ def minute(instant: datetime | None) -> str:
 
 def span(start: datetime, end: datetime) -> str:
     """A delivery as a desk names it: by its month or its days, and with times if it is not whole days."""
-    if start.time() != end.time() or start.time() not in (time(), GAS_DAY):
+    if start.time() != end.time() or start.time() not in (time(), GAS_DAY_START):
         return f"{minute(start)} to {minute(end)}"
     first, last = start.date(), end.date() - timedelta(days=1)
     if first.day == end.day == 1:
