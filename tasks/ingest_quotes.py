@@ -8,7 +8,7 @@ from pathlib import Path
 from nightwatt.market.settings import Market
 from nightwatt.project.assembly import Claim, claims
 from nightwatt.project.inbox import quotes_recipe
-from nightwatt.project.quotes import with_days
+from nightwatt.project.quotes import series_name, with_days
 from nightwatt.quality import Verdict, validate_quotes
 from nightwatt.quality.quote_levels import NEAR_DAYS
 from nightwatt.readers import QuoteReading, read_quotes
@@ -37,10 +37,6 @@ class QuotesJob:
 
     def claims(self) -> list[Claim[QuoteSource]]:
         return claims(self.settings.quotes, self.recipe, loaded_batches(self.store, self.name))
-
-
-def series_name(market: str) -> str:
-    return f"market.{market}"
 
 
 @step

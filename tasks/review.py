@@ -13,10 +13,10 @@ import polars as pl
 import polars.selectors as cs
 
 from nightwatt.market_calendar import MarketCalendar
+from nightwatt.project.quotes import series_name
 from nightwatt.report import Review
 from nightwatt.series.visibility import horizon
 from nightwatt.settings.series import SeriesSettings
-from nightwatt.tasks.ingest_quotes import series_name
 from nightwatt.warehouse.store import Store
 
 Frames = dict[str, pl.DataFrame]

@@ -18,7 +18,7 @@ from nightwatt.models.history import History
 _APART_MONTHS = 15  # the moves of months that are so far apart have a correlation of 1 / e
 _USUAL_CORRELATION, _PRIOR_WEEKS, _HALF_LIFE_DAYS = 0.6, 4, 180
 # Over months, prices have gone farther than their daily moves add up to: they trend, and calm spells end.
-_WIDENING = 1.2
+_WIDENING = 1.3
 _USUAL_SURPRISE_CORRELATION, _PRIOR_MONTHS = 0.3, 12
 
 _DAYS_PER_TRADING_DAY = 365 / 253

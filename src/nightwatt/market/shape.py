@@ -53,11 +53,17 @@ def shape_on(days: Days, spot: History, slots: int) -> Floats:
     daily = seen.mean(axis=1, keepdims=True)
     by_weekday = _weighted(daily, recency * (np.arange(7)[:, None] == past_types))[types]
 
-    apart = (_numbers(days)[:, None] - then + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2
+    # By the day of the year, for a working day, a Saturday and a Sunday.
+    kinds, which = np.unique(
+        [(_numbers(days) % _YEAR_DAYS).astype(int), np.maximum(types, _SATURDAY - 1)],
+        axis=1,
+        return_inverse=True,
+    )
+    apart = (kinds[0][:, None] + 0.5 - then + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2
     # The constant lets any season stand in for one that has not been seen.
     nearness = np.exp(-0.5 * (apart / _WIDTH_DAYS) ** 2) + 1e-4
-    is_alike = np.maximum(types, _SATURDAY - 1)[:, None] == np.maximum(past_types, _SATURDAY - 1)
-    by_hour = _weighted(seen - daily, recency * nearness * is_alike)
+    is_alike = kinds[1][:, None] == np.maximum(past_types, _SATURDAY - 1)
+    by_hour = _weighted(seen - daily, recency * nearness * is_alike)[which.ravel()]
     return _season(days, spot)[:, None] + by_weekday + by_hour
 
 

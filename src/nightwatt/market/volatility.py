@@ -5,7 +5,7 @@ A contract's log price changes each day with the variance
     variance * (days to the middle of its delivery / 30) ** (-2 * fading)
 
 where `variance` goes from that of the last weeks back to that of the last years. A month's spot price then
-differs from its last quote by a surprise of its own, which is mostly the weather.
+differs from its last quote by a surprise of its own, which is mostly the weather, whatever the quotes do.
 """
 
 from collections.abc import Mapping
@@ -27,6 +27,7 @@ HISTORY_DAYS = 4 * 364
 # These were chosen on German power and Dutch gas before 2021.
 _RECENT_HALF_LIFE_DAYS, _USUAL_HALF_LIFE_DAYS, _CALMING_DAYS = 20, 365, 120
 _USUAL_FADING = 0.25
+# A surprise is as large as the moves of so many days.
 _USUAL_SURPRISE_DAYS = {"power_price": 60.0, "gas_price": 20.0, "carbon_price": 0.0}
 # What those count for, beside what is seen.
 _PRIOR_DAYS, _PRIOR_MONTHS = 10, 6
@@ -43,7 +44,7 @@ class Volatility:
     recent: float  # a day's variance
     usual: float
     fading: float
-    surprise_days: float  # the surprise's variance, in days' variances
+    surprise_variance: float
     moves: Floats  # of the near contracts on each day of the history, as if a month from delivery
     surprises: Mapping[date, float]  # of past months, by their first day, in their expected deviations
 
@@ -67,20 +68,17 @@ class Volatility:
         prior = _variance_of_months(months, usual_days)
         usual = _smoothed(squares, pauses, _USUAL_HALF_LIFE_DAYS, np.full(len(past), prior), _PRIOR_DAYS)
         recent = _smoothed(squares, pauses, _RECENT_HALF_LIFE_DAYS, usual, 1)
-        then = _calming(recent, usual, _MONTH_DAYS / 2)
-        surprises = {
-            first: miss / np.sqrt(then[(first - past.first).days])
-            for first, miss in _misses(quotes, months).items()
-        }
-        # What the quotes' own motion adds while a month is delivered.
-        within = _MONTH_DAYS / 3 * 4**fading
-        weights = 0.5 ** (
-            np.array([(spot.as_of - first).days for first in surprises]) / _SURPRISE_HALF_LIFE_DAYS
+        misses = _misses(quotes, months)
+        miss, day = (
+            np.array([*misses.values()]),
+            np.array([(first - past.first).days for first in misses], int),
         )
-        seen = weights @ np.square(list(surprises.values()))
-        total = (seen + _PRIOR_MONTHS * (usual_days + within)) / (weights.sum() + _PRIOR_MONTHS)
-        standardised = {first: own / np.sqrt(total) for first, own in surprises.items()}
-        return cls(recent[-1], usual[-1], fading, max(total - within, 0.0), moves, standardised)
+        # What the quotes' own motion adds while a month is delivered.
+        within = _MONTH_DAYS / 3 * 4**fading * _calming(recent, usual, _MONTH_DAYS / 2)[day]
+        weights = np.r_[0.5 ** ((len(past) - day) / _SURPRISE_HALF_LIFE_DAYS), _PRIOR_MONTHS]
+        surprise = max(float(np.average(np.r_[miss**2 - within, usual_days * usual[-1]], weights=weights)), 0)
+        standardised = dict(zip(misses, (miss / np.sqrt(within + surprise)).tolist(), strict=True))
+        return cls(recent[-1], usual[-1], fading, surprise, moves, standardised)
 
     def deviations(self, months: Floats, days: Floats) -> Floats:
         """Months by days: of the change in the month's expected mean. Both are in days from today, and
@@ -94,8 +92,7 @@ class Volatility:
     def surprise(self, months: Floats) -> Floats:
         """Its deviation in each month."""
         start, end = months.T
-        variance = self.surprise_days * _calming(self.recent, self.usual, (start + end) / 2)
-        deviations: Floats = np.sqrt(variance * np.clip(end / (end - start), 0, 1))
+        deviations: Floats = np.sqrt(self.surprise_variance * np.clip(end / (end - start), 0, 1))
         return deviations
 
 

@@ -11,6 +11,11 @@ from nightwatt.market_calendar import CENTRAL_EUROPE, GAS_DAY_START, as_timestam
 _EDGES = ("delivery_start", "delivery_end")
 
 
+def series_name(market: str) -> str:
+    """Under which its files are loaded."""
+    return f"market.{market}"
+
+
 def with_instants(quotes: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """Power is delivered from midnight on the project's clock, and gas from the start of the gas day."""
     return quotes.with_columns(
