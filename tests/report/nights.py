@@ -80,7 +80,7 @@ STUDIES = {
         "every": "month",
         "series": _roles("power_price", "power_load", "heat_load"),
         "risk": {"weight": 2.0, "level": 0.8, "measure": "average"},
-        "scenarios": {"months": 2, "count": 8, "period_hours": 12, "paths": 30, "fresh_paths": 20},
+        "scenarios": {"months": 2, "count": 8, "period_hours": 12, "paths": 300, "fresh_paths": 20},
         "tariff": {"power": 110.0, "heat": 60.0},
         "chp": {"power_cost": 80.0, "heat_cost": 40.0, "region": [[1, 0.1, 0.8], [0, 1, 4]]},
         "futures": {"fee": 0.02},

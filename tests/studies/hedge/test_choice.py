@@ -68,6 +68,11 @@ def test_a_spark_spread_is_sold_with_both_its_legs():
     assert mw(sample(-10, 23), [*BASE, *(contract(month, "gas") for month in MONTHS)]) == [-10] * 3 + [23] * 3
 
 
+def test_a_leg_is_not_unwound_because_the_other_is_not_on_offer_today():
+    assert mw(sample(-10, 60), BASE[:1], [BASE[0].held(-6)]) == [0]
+    assert mw(sample(-10, 60), BASE[:1], [BASE[0].held(-15)]) == [5]
+
+
 def test_a_cheaper_quarter_takes_what_its_months_share():
     assert mw(sample([7, 5, 9]), [*BASE, contract("2026-Q3", spread=0.005)]) == [2, 0, 4, 5]
 

@@ -76,7 +76,16 @@ class Chooser:
         )
         mwh = np.stack([sample.volume_mwh([lot]) for lot in self._lots], 1)
         covered = np.array([mwh * [lot.product in each.products for lot in self._lots] for each in limits])
-        room = np.stack([each.room(self.held) for each in limits], 1)
+        # With one leg of a spread not on offer, the other would be unwound today and traded again tomorrow.
+        lacks_a_leg = np.any(
+            [
+                (each.exposure != 0) & ~own.any(axis=1)
+                for each, own in zip(limits, covered, strict=True)
+                if each.is_whole
+            ],
+            axis=0,
+        )
+        room = np.stack([each.room(self.held, must_stay=lacks_a_leg) for each in limits], 1)
         half_spread = np.maximum([(each.ask - each.bid) / 2 for each in self.contracts], _LEAST_HALF_SPREAD)
         _, part_of = connected_components(mwh @ mwh.T > 0)
         for months in (part_of == part for part in np.unique(part_of)):

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from nightwatt.arrays import Floats
+from nightwatt.arrays import Bools, Floats
 from nightwatt.market.contracts import Held, Product, delivers, spot_of
 from nightwatt.settings.base import Number, Settings
 from nightwatt.studies.hedge.on_market.sample import Sample
@@ -61,11 +61,16 @@ class Cover:
         outside = (now := self.by(held)) - now.clip(*self._limits)
         return np.where(np.abs(outside) > _LEEWAY * np.abs(self.exposure) + 1e-6, outside, 0.0)
 
-    def room(self, held: Sequence[Held]) -> Floats:
-        """The least and the most that today's trades may add. Only a whole commodity is made to trade."""
+    def room(self, held: Sequence[Held], must_stay: Bools) -> Floats:
+        """The least and the most that today's trades may add. Only a whole commodity is made to trade.
+
+        In the months that `must_stay`, a hedge within the limits is not lessened.
+        """
         least, most = self._limits - self.by(held)
         may_stay = (self.beyond(held) == 0) | (not self.is_whole)
-        return np.where(may_stay, [np.minimum(least, 0), np.maximum(most, 0)], [least, most])
+        least, most = np.where(may_stay, [np.minimum(least, 0), np.maximum(most, 0)], [least, most])
+        none, side = np.clip(0, least, most), np.sign(self.exposure) * must_stay
+        return np.array([np.where(side > 0, none, least), np.where(side < 0, none, most)])
 
     @property
     def _limits(self) -> Floats:
