@@ -1,31 +1,37 @@
-"""URLs -> files. Series that share a URL share its download, or its failure."""
+"""URLs and services -> kept answers. Series that ask for the same share its download, or its failure."""
 
 from nightwatt.errors import InputError
 from nightwatt.flows.run import Run
-from nightwatt.settings.download import Download, download_path
-from nightwatt.tasks.download import fetch
+from nightwatt.project.kept import Kept
+from nightwatt.project.subscription import Subscription
+from nightwatt.settings.download import host_of
+from nightwatt.settings.series import SeriesSettings, Source
+from nightwatt.tasks.download import download_url, update_subscription
+from nightwatt.tasks.step import named
 
 
 class Downloads:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._last: dict[str, tuple[str, Download]] = {}  # by path
-        self._failures: dict[str, InputError] = {}  # by URL
+        self._outcomes: dict[object, str | InputError | None] = {}
 
-    def on_disk(self, url: str) -> list[str]:
-        path = download_path(url)
-        return [path] if (self._run.project.home / path).is_file() else []
-
-    def fetch(self, url: str, settings: Download) -> str:
-        """Gives the file's path in the home."""
-        project, path = self._run.project, download_path(url)
-        if url in self._failures:
-            raise self._failures[url]
-        if self._last.get(path) != (url, settings):
+    def fetch(self, source: Source, settings: SeriesSettings, kept: Kept) -> str | None:
+        """Gives the path of a URL's answer."""
+        request = kept.file, source.url, source.since, source.address, source.download.model_dump_json()
+        if request not in self._outcomes:
             try:
-                fetch(url, settings, self._run.as_of, project.calendar, project.home / path)
+                self._outcomes[request] = self._ask(source, settings, kept)
             except InputError as error:
-                self._failures[url] = error
-                raise
-            self._last[path] = url, settings
-        return path
+                self._outcomes[request] = error
+        if isinstance(outcome := self._outcomes[request], InputError):
+            raise outcome
+        return outcome
+
+    def _ask(self, source: Source, settings: SeriesSettings, kept: Kept) -> str | None:
+        as_of, calendar = self._run.as_of, self._run.project.calendar
+        if source.url:
+            task = named(f"download from {host_of(source.url)}", download_url)
+            return task(source.url, source.download, as_of, calendar, kept)
+        subscription = Subscription.of(source, settings, kept.home, as_of, calendar.today())
+        named(f"download from {subscription.service.title}", update_subscription)(subscription)
+        return None

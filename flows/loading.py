@@ -11,12 +11,13 @@ import polars as pl
 from nightwatt.errors import InputError
 from nightwatt.flows.run import Run
 from nightwatt.project.assembly import AnySource, Claim
-from nightwatt.project.inbox import InboxFile, by_precedence, identify, matches
+from nightwatt.project.inbox import Batch, InboxFile, by_precedence, fingerprint, identify, matches
 from nightwatt.project.quotes import as_quarantine, with_instants
 from nightwatt.quality import Verdict
 from nightwatt.quality.outcomes import Outcome, as_table
 from nightwatt.readers import QuoteReading
 from nightwatt.series import SourceReading
+from nightwatt.settings.download import file_of
 from nightwatt.settings.quotes import QuoteSource
 from nightwatt.settings.series import Source
 from nightwatt.tasks.ingest import SeriesJob, read_file, validate_batch
@@ -76,22 +77,26 @@ class Loader(ABC, Generic[AnySource, Reading]):
         """`earlier` are the batches of the file's older versions."""
 
     def _load_file(self, file: InboxFile, claims: list[Claim[AnySource]]) -> None:
-        path, recipe = self.run.project.folder_of(file.path) / file.path, self.job.recipe(self.source)
+        path = self.run.project.folder_of(file.path) / file.path
         batches = [batch for claim in claims for batch in claim.batches]
         try:
             reading, verdict = self._judge(
-                file.path, path, [b.batch_id for b in batches if b.path != file.path]
+                file.path, path, [b.batch_id for b in batches if b.file != file_of(file.path)]
             )
         except Exception as error:
             self.refuse(file, error)
             return
+        self._record(file, reading, verdict, batches)
+
+    def _record(self, file: InboxFile, reading: Reading, verdict: Verdict, batches: list[Batch]) -> None:
+        path, recipe = self.run.project.folder_of(file.path) / file.path, self.job.recipe(self.source)
         message = " ".join(reading.warnings) or None
         if verdict.accepted.is_empty():
             reasons = verdict.checks.filter(~pl.col("passed"), severity="error")["detail"]
             message = f"{path}: no value passed validation. {reasons[0]}"
         counts = len(verdict.accepted), len(verdict.quarantined)
         batch_id = self._record_batch(file, *counts, layout=reading.layout, message=message)
-        earlier = [b.batch_id for b in batches if (b.path, b.recipe) == (file.path, recipe)]
+        earlier = [b.batch_id for b in batches if (b.file, b.recipe) == (file_of(file.path), recipe)]
         self._keep(reading, verdict, batch_id, earlier)
         self._record_checks(verdict.checks, batch_id)
 
@@ -114,6 +119,24 @@ class Loader(ABC, Generic[AnySource, Reading]):
 @dataclass(frozen=True)
 class SeriesLoader(Loader[Source, SourceReading]):
     job: SeriesJob
+
+    def load_answers(self, paths: Sequence[str], again: str | None = None) -> None:
+        """A download's versions, oldest first. One that was refused would overwrite its successors if it were
+        tried later, so only the newest is, as `again`."""
+        asked = {"series": self.job.name, "recipe": self.job.recipe(self.source)}
+        is_loaded = dict(self.run.store.frame("tried_files", **asked).rows())
+        for path in paths:
+            if path not in is_loaded or (path == again and not is_loaded[path]):
+                try:
+                    self._load_file(identify(self.run.project.home, path), self.job.claims())
+                except InputError as error:
+                    self.refuse(InboxFile(path, "", 0), error)
+
+    def load_values(self, path: str, values: pl.DataFrame) -> None:
+        """As the first version of a download."""
+        reading = SourceReading("earlier downloads", (), values)
+        verdict = named(f"validate {path}", validate_batch)(self.job, reading, self.source, [])
+        self._record(InboxFile(path, fingerprint(values.rows()), 0), reading, verdict, [])
 
     def _judge(self, label: str, path: Path, others: list[int]) -> tuple[SourceReading, Verdict]:
         reading = named(f"read {label}", read_file)(self.job, path, self.source)

@@ -1,39 +1,29 @@
-"""The task that downloads a source. Prefect retries it, and shows each attempt."""
+"""The tasks that download a source. Each page and each wait is a line in Prefect's log."""
 
 from datetime import date
-from pathlib import Path
-from typing import Any
 
-from prefect import State
+from prefect import get_run_logger
 
-from nightwatt.errors import InputError, located
+from nightwatt.errors import located
 from nightwatt.market_calendar import MarketCalendar
-from nightwatt.project.download import PassingError, download, with_dates
-from nightwatt.settings.download import Download, host_of
-from nightwatt.tasks.step import named, step
-
-
-def fetch(url: str, settings: Download, day: date, calendar: MarketCalendar, target: Path) -> None:
-    patient = named(f"download from {host_of(url)}", download_source).with_options(
-        retries=settings.retries,
-        retry_delay_seconds=[settings.retry_wait_seconds * 2**attempt for attempt in range(settings.retries)],
-        retry_condition_fn=_may_pass,
-    )
-    with located(f"{with_dates(url, day, calendar)}: cannot be downloaded"):
-        patient(url, settings, day, calendar, target)
+from nightwatt.project.download import download_patiently, with_dates
+from nightwatt.project.kept import Kept
+from nightwatt.project.subscription import Subscription
+from nightwatt.settings.download import Download
+from nightwatt.tasks.step import progress, step
 
 
 @step
-def download_source(url: str, settings: Download, day: date, calendar: MarketCalendar, target: Path) -> None:
-    content, partial = download(url, settings, day, calendar), target.with_suffix(".part")
-    try:
-        target.parent.mkdir(exist_ok=True)
-        partial.write_bytes(content)
-        partial.replace(target)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise InputError(f"{target} cannot be written: {error.strerror}") from None
+def download_url(url: str, settings: Download, day: date, calendar: MarketCalendar, kept: Kept) -> str:
+    with located(f"{with_dates(url, day, calendar)}: cannot be downloaded"):
+        return kept.add(download_patiently(url, settings, day, calendar, _tell))
 
 
-def _may_pass(task: object, task_run: object, state: State[Any]) -> bool:
-    return isinstance(state.data, PassingError)
+@step
+def update_subscription(subscription: Subscription) -> None:
+    subscription.update(_tell)
+
+
+def _tell(message: str) -> None:
+    progress.info(message)
+    get_run_logger().info(message)

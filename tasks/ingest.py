@@ -9,7 +9,7 @@ import polars as pl
 
 from nightwatt.errors import located
 from nightwatt.project.assembly import Assembly, Claim, assemble, claims
-from nightwatt.project.inbox import Batch, recipe
+from nightwatt.project.inbox import Batch, downloaded_file, recipe
 from nightwatt.quality import Verdict, validate
 from nightwatt.series import SourceReading, read_source
 from nightwatt.settings.series import SeriesSettings, Source
@@ -30,8 +30,13 @@ class SeriesJob:
     def recipe(self, source: Source) -> str:
         return recipe(source, self.settings, self.timezone)
 
+    def downloaded_file(self, source: Source) -> str | None:
+        return downloaded_file(source, self.settings)
+
     def claims(self) -> list[Claim[Source]]:
-        return claims(self.settings.source, self.recipe, loaded_batches(self.store, self.name))
+        return claims(
+            self.settings.source, self.recipe, loaded_batches(self.store, self.name), self.downloaded_file
+        )
 
     def observations(self) -> pl.DataFrame:
         return self.store.frame("observations", series=self.name)
@@ -49,7 +54,12 @@ def read_file(job: SeriesJob, path: Path, source: Source) -> SourceReading:
 @step
 def validate_batch(job: SeriesJob, reading: SourceReading, source: Source, others: Sequence[int]) -> Verdict:
     """Beside the batches of `others` alone: a file's own old version may be what it corrects."""
-    history = job.observations().filter(pl.col("batch_id").is_in(others))
+    is_history = pl.col("batch_id").is_in(others)
+    if source.service:
+        # A few days alone cannot tell a windy week from a change of unit.
+        own = [batch_id for claim in job.claims() if claim.source == source for batch_id in claim.batch_ids]
+        is_history |= pl.col("batch_id").is_in(own) & (pl.col("start") < reading.values["start"].min())
+    history = job.observations().filter(is_history)
     return validate(reading.values, source, job.settings, None if history.is_empty() else history)
 
 

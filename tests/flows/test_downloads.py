@@ -1,11 +1,12 @@
 """Sources that are URLs, against a local server that is slow, fails and cuts off."""
 
+import gzip
 import logging
-import threading
+import shutil
 import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from datetime import date, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from email.utils import formatdate
 from urllib.parse import quote
 
 import pytest
@@ -15,25 +16,16 @@ from prefect.logging.handlers import APILogWorker
 from pydantic import ValidationError
 
 from nightwatt.errors import InputError
+from nightwatt.flows.upkeep import ingest
 from nightwatt.market_calendar import MarketCalendar
-from nightwatt.project.download import PassingError, download, with_dates
+from nightwatt.project.download import PassingError, download, download_patiently, with_dates
 from nightwatt.settings.download import Download
 from nightwatt.settings.series import Source
 from tests.projects import AS_OF, POWER
+from tests.sites import answer, certificate, site_that
 from tests.waiting import until
 
 SECRET = "s3cret/key+quite-private"
-
-
-def answer(body=b"fine", status=200, **headers):
-    def respond(request):
-        request.send_response(status)
-        for name, value in ({"Content-Length": len(body)} | headers).items():
-            request.send_header(name, value)
-        request.end_headers()
-        request.wfile.write(body)
-
-    return respond
 
 
 def cut_off(body):
@@ -53,25 +45,6 @@ def dripping(opening):
                 time.sleep(0.02)
 
     return respond
-
-
-@contextmanager
-def site_that(*responses):
-    """Gives its address, and the requests that it gets. Each has the next response."""
-    asked = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            asked.append(self)
-            responses[len(asked) - 1](self)
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}", asked
-        server.shutdown()
 
 
 def get(url, **settings):
@@ -154,6 +127,45 @@ def test_bad_sources_are_refused(source, message):
         Source(**source)
 
 
+WHOLE = gzip.compress(b"0123456789" * 50)
+
+
+@pytest.mark.parametrize("lost_bytes", [1, 8, 12, len(WHOLE)])
+def test_gzip_that_is_cut_off_is_noticed_though_its_length_is_right(lost_bytes):
+    cut = answer(WHOLE[:-lost_bytes], **{"Content-Encoding": "gzip"})
+    with site_that(cut) as (address, _), pytest.raises(PassingError, match="cut off"):
+        get(address)
+
+
+def test_gzip_is_unpacked_whole_and_only_up_to_the_limit():
+    packed = [answer(body, **{"Content-Encoding": "gzip"}) for body in (WHOLE * 2, WHOLE * 9)]
+    with site_that(*packed) as (address, _):
+        assert get(address, max_mb=0.002) == b"0123456789" * 100
+        with pytest.raises(InputError, match="larger than"):
+            get(address, max_mb=0.002)
+
+
+def test_retry_after_is_waited_for_up_to_a_limit(monkeypatch):
+    waits = []
+    monkeypatch.setattr("nightwatt.project.download.sleep", waits.append)
+    soon = formatdate(time.time() + 300, usegmt=True)
+    busy = [answer(status=429, **{"Retry-After": after}) for after in ("205", soon, "soon", "3600")]
+    with site_that(*busy) as (address, _), pytest.raises(InputError, match="asks to wait 3600 s"):
+        download_patiently(address, Download(retries=9), AS_OF, MarketCalendar(), print)
+    assert waits == [205, pytest.approx(300, abs=60), 40]
+
+
+def test_a_secret_follows_a_redirect_to_https_on_its_host_and_not_back(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSL_CERT_FILE", str(pem := certificate(tmp_path)))
+    with (
+        site_that(answer()) as (plain, asked_last),
+        site_that(answer(status=302, Location=plain), certificate=pem) as (secure, asked),
+        site_that(answer(status=301, Location=secure)) as (first, _),
+    ):
+        assert get(first, headers={"X-Api-Key": "${FEED_KEY}"}) == b"fine"
+    assert [request.headers["X-Api-Key"] for request in asked + asked_last] == [SECRET, None]
+
+
 def kept_by_prefect(flow_run_id):
     """A night's logs, tasks and artifacts, once its download has been recorded as ended."""
     own = {"any_": [flow_run_id]}
@@ -206,3 +218,32 @@ def test_nights_retry_build_up_history_outlast_an_outage_and_keep_no_secret(proj
     in_tables = str([site.rows(f"FROM {table}") for (table,) in site.rows("SHOW TABLES")])
     in_files = b"".join(path.read_bytes() for path in site.home.rglob("*") if path.is_file())
     assert "quite-private" not in caplog.text + in_prefect + in_tables + in_files.decode("latin-1")
+
+
+@pytest.mark.parametrize("answers_are_kept", [True, pytest.param(False, marks=pytest.mark.long)])
+def test_new_settings_keep_the_history_of_a_moving_window(project, answers_are_kept):
+    site = project("")
+    header, *rows = (site.inbox / POWER).read_text().splitlines(keepends=True)
+    weeks = [("2026-02-25", "2026-03-05"), ("2026-03-03", "2026-03-11")]
+    script = [answer((header + "".join(r for r in rows if a <= r[:10] <= b)).encode()) for a, b in weeks]
+
+    def hours_after_a_run(address, setting=""):
+        site.configure(f'[series.power]\nkind = "power_price"\nsource = [{{ url = "{address}" }}]\n{setting}')
+        ingest(site.home / "nightwatt.toml", AS_OF)
+        return site.value("SELECT count(*) FROM observations")
+
+    with site_that(script[0], *[script[1]] * 4) as (address, _):
+        assert [hours_after_a_run(address), hours_after_a_run(address)] == [216, 360]
+        if not answers_are_kept:  # as in a home of an earlier release
+            [folder] = (site.home / ".downloads").iterdir()
+            max(folder.iterdir()).rename(folder.with_suffix(""))
+            shutil.rmtree(folder)
+        above = site.value("SELECT count(*) FROM observations WHERE value > 110")
+        assert 0 < above < 180
+        assert hours_after_a_run(address, "maximum = 110") == 360 - above
+        assert hours_after_a_run(address, "maximum = 4000") == 360
+        assert hours_after_a_run(address + "/other", "maximum = 4000") == 216
+    told = site.rows(
+        "SELECT unexpected_rows FROM validation_results WHERE check_name = 'history' ORDER BY run_id"
+    )
+    assert told == [(above,), (144,)]

@@ -60,12 +60,21 @@ def demo(
     _run_night(write_demo(folder, day), day, None, None, [], None, verbose)
 
 
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the project goes.")]) -> None:
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the project goes.")],
+    zone: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DK1|DK2|DE-LU", help="Write a bid whose prices and weather come from services."
+        ),
+    ] = None,
+) -> None:
     """Write a commented nightwatt.toml and an inbox."""
     from nightwatt.starter import write_project
 
-    config = write_project(folder)
-    print(f"Wrote {config}. Describe your site in it, put your files in {folder / 'inbox'}, and then:")
+    config = write_project(folder, zone)
+    site, files = ("the place and the plant", "a heat meter's file") if zone else ("your site", "your files")
+    print(f"Wrote {config}. Describe {site} in it, put {files} in {folder / 'inbox'}, and then:")
     print(f"  nightwatt run --config {shlex.quote(str(config))}")
 
 

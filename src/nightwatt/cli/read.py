@@ -12,6 +12,7 @@ from nightwatt.text import as_spreadsheet_text
 if TYPE_CHECKING:
     import polars as pl
 
+    from nightwatt.readers import Reading
     from nightwatt.readers.table import Table
     from nightwatt.settings.quotes import QuoteSource
     from nightwatt.settings.reading import ReadOptions
@@ -24,7 +25,9 @@ def _option(metavar: str, description: str) -> Any:
 
 
 def read(
-    file: Annotated[Path, typer.Argument(help="A CSV file, a workbook, or an archive with one.")],
+    file: Annotated[
+        Path, typer.Argument(help="A CSV file, a workbook, an archive with one, or a service's answer.")
+    ],
     series: Annotated[str | None, _option("TEXT", "The label in the file, or a part of it.")] = None,
     timezone: Annotated[str | None, _option("ZONE", "The clock of stamps that carry no offset.")] = None,
     unit: Annotated[str | None, _option("TEXT", "The values' unit, such as EUR/MWh or kW.")] = None,
@@ -87,8 +90,13 @@ def _contents(file: Path, options: "ReadOptions") -> "pl.DataFrame":
     from nightwatt.readers.contracts import is_contracts
     from nightwatt.readers.power_curve import is_power_curve, power_curve_in
     from nightwatt.readers.quotes import is_settlements, may_be_quotes
+    from nightwatt.services.answers import answering_service, read_answer
     from nightwatt.settings.quotes import QuoteSource
 
+    if service := answering_service(file):
+        return _shown(
+            file, read_answer(file, service, [options.series] if options.series else [], options.unit)
+        )
     table = _table(file, options)
     if isinstance(options, QuoteSource):
         return _quotes(table, options)
@@ -123,7 +131,7 @@ def _contracts(table: "Table", options: "ReadOptions") -> "pl.DataFrame":
     from nightwatt.readers.contracts import contracts_in
 
     contracts = contracts_in(table, options)
-    _warn(table, (f"line {line}: {doubt}" for line, doubt in contracts["line", "doubt"].rows() if doubt))
+    _warn(table.path, (f"line {line}: {doubt}" for line, doubt in contracts["line", "doubt"].rows() if doubt))
     return _as_text(contracts.drop("line", "doubt"), "counterparty")
 
 
@@ -131,21 +139,24 @@ def _quotes(table: "Table", source: "QuoteSource") -> "pl.DataFrame":
     from nightwatt.readers.quotes import quotes_in
 
     reading = quotes_in(table, source)
-    _warn(table, reading.warnings)
+    _warn(table.path, reading.warnings)
     return reading.quotes.drop("line", "doubt")
 
 
 def _series(table: "Table", options: "ReadOptions") -> "pl.DataFrame":
     from nightwatt.readers.series import series_in
 
-    reading = series_in(table, options)
-    _warn(table, reading.warnings)
+    return _shown(table.path, series_in(table, options))
+
+
+def _shown(file: Path, reading: "Reading") -> "pl.DataFrame":
+    _warn(file, reading.warnings)
     return _as_text(reading.values.drop("line"), "series", "unit")
 
 
-def _warn(table: "Table", warnings: Iterable[str]) -> None:
+def _warn(file: Path, warnings: Iterable[str]) -> None:
     for warning in warnings:
-        typer.echo(f"warning: {table.path}: {warning}", err=True)
+        typer.echo(f"warning: {file}: {warning}", err=True)
 
 
 def _as_text(rows: "pl.DataFrame", *names: str) -> "pl.DataFrame":

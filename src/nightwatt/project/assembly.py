@@ -25,7 +25,7 @@ class Claim(Generic[AnySource]):
 
     @property
     def path(self) -> str:
-        return self.batches[-1].path
+        return self.batches[-1].file
 
     @property
     def batch_ids(self) -> list[int]:
@@ -40,17 +40,22 @@ class Assembly:
 
 
 def claims(
-    sources: Sequence[AnySource], recipe: Callable[[AnySource], str], loaded: Sequence[Batch]
+    sources: Sequence[AnySource],
+    recipe: Callable[[AnySource], str],
+    loaded: Sequence[Batch],
+    download: Callable[[AnySource], str | None] = lambda source: None,
 ) -> list[Claim[AnySource]]:
     """In order of precedence. A file counts, in the inbox or not, while a source reads it the same way."""
     found: dict[tuple[str, str], Claim[AnySource]] = {}
     for source in sources:
-        own_recipe = recipe(source)
+        own_recipe, downloaded = recipe(source), download(source)
         own = [
-            batch for batch in loaded if batch.recipe == own_recipe and matches(batch.path, source.patterns)
+            batch
+            for batch in loaded
+            if batch.recipe == own_recipe and (batch.file == downloaded or matches(batch.path, source.files))
         ]
-        for path in by_precedence(batch.path for batch in own):
-            found.setdefault((own_recipe, path), Claim(source, tuple(b for b in own if b.path == path)))
+        for path in by_precedence(batch.file for batch in own):
+            found.setdefault((own_recipe, path), Claim(source, tuple(b for b in own if b.file == path)))
     return list(found.values())
 
 
@@ -78,13 +83,13 @@ def assemble(
         values = lay_typical_year(values, settings, years, timezone)
     without_rate = converted.filter(pl.col("value").is_null())
     findings = [
-        _warning("exchange_rate", without_rate, "have no exchange rate, and are left out until one arrives"),
-        _warning("agreement", merged.disagreements, "differ between files; see the table `disagreements`"),
+        warning("exchange_rate", without_rate, "have no exchange rate, and are left out until one arrives"),
+        warning("agreement", merged.disagreements, "differ between files; see the table `disagreements`"),
     ]
     return Assembly(values, merged.disagreements, findings)
 
 
-def _warning(check: str, rows: pl.DataFrame, fault: str) -> Outcome:
+def warning(check: str, rows: pl.DataFrame, fault: str) -> Outcome:
     if rows.is_empty():
         return Outcome(check, True, "warning", 0, "")
     days = rows["start"].dt.date().sort()

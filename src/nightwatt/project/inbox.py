@@ -9,6 +9,8 @@ from pathlib import Path, PurePosixPath
 from unicodedata import normalize
 
 from nightwatt.errors import InputError
+from nightwatt.services import service_path
+from nightwatt.settings.download import download_path, file_of
 from nightwatt.settings.quotes import QuoteSource
 from nightwatt.settings.series import SeriesSettings, Source
 
@@ -32,6 +34,10 @@ class Batch:
     recipe: str
     path: str
     sha256: str
+
+    @property
+    def file(self) -> str:
+        return file_of(self.path)
 
 
 def list_inbox(inbox: Path) -> list[str]:
@@ -66,11 +72,18 @@ def _matches(parts: Sequence[str], pattern: Sequence[str]) -> bool:
     return (parts[0] == pattern[0] or fnmatchcase(parts[0], pattern[0])) and _matches(parts[1:], pattern[1:])
 
 
+def downloaded_file(source: Source, settings: SeriesSettings) -> str | None:
+    """In the home."""
+    return service_path(source, settings) if source.service else source.url and download_path(source.url)
+
+
 def recipe(source: Source, settings: SeriesSettings, timezone: str) -> str:
     """A hash of all that bears on reading and validating a file. Defaults are left out, so that a later
     version's new setting does not disown the files that were loaded without it."""
     parts = (
-        source.model_dump_json(exclude={"files", "url", "download"}, exclude_defaults=True),
+        source.model_dump_json(
+            exclude={"files", "url", "download", "since", "address"}, exclude_defaults=True
+        ),
         settings.model_dump_json(exclude={"source", "max_age_days"}, exclude_defaults=True),
         timezone,
     )

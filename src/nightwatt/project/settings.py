@@ -13,6 +13,7 @@ from nightwatt.market.settings import Market
 from nightwatt.market_calendar import MarketCalendar, PeakDays, country_of, public_holidays
 from nightwatt.models import MODELS
 from nightwatt.plant.settings import Plant
+from nightwatt.services import feed_of
 from nightwatt.settings.base import Name, Settings, Timezone, optional
 from nightwatt.settings.download import DOWNLOADS
 from nightwatt.settings.series import NEVER_FILLED, Kind, SeriesSettings
@@ -119,7 +120,7 @@ def load_project(
         )
     studies = {name: _study(settings, name, path) for name in settings.study}
     with located(path):
-        _check_exchange_rates(settings)
+        _check_sources(settings)
         for name, plant in settings.plant.items():
             _check_plant(settings, f"plant.{name}", plant)
         for name, market in settings.market.items():
@@ -198,9 +199,12 @@ def _require_series(settings: ProjectSettings, key: str, name: str, *kinds: str)
         raise InputError(f"{key}: series '{name}' is a {settings.series[name].kind}; {remedy}")
 
 
-def _check_exchange_rates(settings: ProjectSettings) -> None:
+def _check_sources(settings: ProjectSettings) -> None:
     for name, series in settings.series.items():
         for number, source in enumerate(series.source, start=1):
+            if source.service is not None:
+                with located(f"series.{name}.source[{number}]"):
+                    feed_of(source, series)
             if source.rate_series is not None:
                 key = f"series.{name}.source[{number}].exchange_rate"
                 _require_series(settings, key, source.rate_series, "exchange_rate")

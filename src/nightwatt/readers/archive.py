@@ -30,16 +30,19 @@ DAMAGED_ARCHIVE = (
 
 def load(path: Path, member: str | None = None) -> bytes:
     """The file's bytes, out of their gzip or zip archive. A workbook stays whole."""
-    raw = _read(path)
+    return unpacked(path, read(path, MAX_FILE_MB), MAX_UNPACKED_MB, member)
+
+
+def unpacked(path: Path, raw: bytes, most_mb: int, member: str | None = None) -> bytes:
     try:
         if raw.startswith(_GZIP):
-            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(MAX_UNPACKED_MB * 10**6 + 1)
-            _check_unpacked(path, len(raw))
+            raw = gzip.GzipFile(fileobj=io.BytesIO(raw)).read(most_mb * 10**6 + 1)
+            _check_unpacked(path, len(raw), most_mb)
         elif raw.startswith(ZIP):
-            raw = _unzip(path, raw, member)
+            raw = _unzip(path, raw, most_mb, member)
         else:
             return raw
-        if raw.startswith(ZIP) and not _is_workbook(_open_zip(path, raw)):
+        if raw.startswith(ZIP) and not _is_workbook(_open_zip(path, raw, most_mb)):
             raise refusal(path, "there is an archive inside the archive; unpack it first")
     except DAMAGED_ARCHIVE as error:
         cause = f"the archive is cut off, damaged or locked ({error}); download it again"
@@ -47,22 +50,22 @@ def load(path: Path, member: str | None = None) -> bytes:
     return raw
 
 
-def _read(path: Path) -> bytes:
+def read(path: Path, most_mb: int) -> bytes:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise refusal(path, "this is a folder or a device; give the path of a file")
-        if status.st_size > MAX_FILE_MB * 10**6:
+        if status.st_size > most_mb * 10**6:
             size = f"{status.st_size / 1e6:,.0f} MB"
-            raise refusal(path, f"the file has {size}, and the limit is {MAX_FILE_MB} MB; split it by year")
+            raise refusal(path, f"the file has {size}, and the limit is {most_mb} MB; split it by year")
         return path.read_bytes()
     except OSError as error:
         raise refusal(path, f"the file cannot be read: {error.strerror}; check the path") from None
 
 
-def _open_zip(path: Path, raw: bytes) -> zipfile.ZipFile:
+def _open_zip(path: Path, raw: bytes, most_mb: int) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(raw))
-    _check_unpacked(path, sum(entry.file_size for entry in archive.infolist()))
+    _check_unpacked(path, sum(entry.file_size for entry in archive.infolist()), most_mb)
     return archive
 
 
@@ -70,8 +73,8 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
     return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
 
 
-def _unzip(path: Path, raw: bytes, member: str | None) -> bytes:
-    archive = _open_zip(path, raw)
+def _unzip(path: Path, raw: bytes, most_mb: int, member: str | None) -> bytes:
+    archive = _open_zip(path, raw, most_mb)
     if _is_workbook(archive):
         return raw
     names = [n for n in archive.namelist() if not n.endswith("/") and PurePosixPath(n).name[:1] != "."]
@@ -87,7 +90,7 @@ def _unzip(path: Path, raw: bytes, member: str | None) -> bytes:
         return packed.read(archive.getinfo(wanted[0]).file_size)
 
 
-def _check_unpacked(path: Path, size: int) -> None:
-    if size > MAX_UNPACKED_MB * 10**6:
-        cause = f"the archive unpacks to more than the limit of {MAX_UNPACKED_MB} MB; unpack or split it"
+def _check_unpacked(path: Path, size: int, most_mb: int) -> None:
+    if size > most_mb * 10**6:
+        cause = f"the archive unpacks to more than the limit of {most_mb} MB; unpack or split it"
         raise refusal(path, cause)

@@ -9,6 +9,8 @@ from nightwatt import units
 from nightwatt.errors import InputError
 from nightwatt.readers import Nature, Reading, read_series
 from nightwatt.series.conversion import foreign_currency, unit_factor
+from nightwatt.services import feed_of, service_of
+from nightwatt.services.answers import answering_service, read_answer
 from nightwatt.settings.series import PLANT_STATE, STEPPED, Kind, SeriesSettings, Source
 
 _LABELS_LISTED = 20
@@ -23,9 +25,7 @@ class SourceReading(NamedTuple):
 
 def read_source(path: Path, source: Source, settings: SeriesSettings, timezone: str) -> SourceReading:
     """The sum of the source's labels. `timezone` is the project's. Any fault is an `InputError`."""
-    readings = [
-        _read_one(path, source, settings.kind, label, timezone) for label in (source.series, *source.plus)
-    ]
+    readings = [_read_one(path, source, settings, label, timezone) for label in (source.series, *source.plus)]
     try:
         values = _add_up(readings)
         _check_unit(values, source, settings)
@@ -42,7 +42,38 @@ def read_source(path: Path, source: Source, settings: SeriesSettings, timezone: 
     return SourceReading(readings[0].layout, tuple(dict.fromkeys(warnings)), values)
 
 
-def _read_one(path: Path, source: Source, kind: Kind, label: str | None, timezone: str) -> Reading:
+def _read_one(
+    path: Path, source: Source, settings: SeriesSettings, label: str | None, timezone: str
+) -> Reading:
+    reading = _read_answer(path, source, settings, label) or _read_table(
+        path, source, settings.kind, label, timezone
+    )
+    labels = reading.values["series"].unique(maintain_order=True)
+    if len(labels) > 1:
+        listed = ", ".join(f"'{label}'" for label in labels[:_LABELS_LISTED])
+        more = ", ..." if len(labels) > _LABELS_LISTED else ""
+        raise InputError(f"{path}: it holds {len(labels)} series ({listed}{more}); choose one with `series`")
+    return reading
+
+
+def _read_answer(path: Path, source: Source, settings: SeriesSettings, label: str | None) -> Reading | None:
+    """A saved answer may also come from the inbox or a `url`."""
+    labels: tuple[str, ...] = (label,) if label else ()
+    if source.service:
+        feed = feed_of(source, settings)
+        reading = read_answer(
+            path, service_of(source), feed.labels if label == source.series else labels, feed.unit
+        )
+    elif service := answering_service(path):
+        reading = read_answer(path, service, labels, source.unit)
+    else:
+        return None
+    if reading.values.is_empty() or reading.values["unit"].has_nulls():
+        raise InputError(f"{path}: {reading.warnings[0].replace('give --unit', 'set `unit`')}")
+    return reading
+
+
+def _read_table(path: Path, source: Source, kind: Kind, label: str | None, timezone: str) -> Reading:
     options = source.read_options.model_copy(update={"series": label})
     nature = _NATURES.get(kind, "amount")
     reading = read_series(path, options, nature)
@@ -50,12 +81,6 @@ def _read_one(path: Path, source: Source, kind: Kind, label: str | None, timezon
     if (reading.typical_year or has_site_dates) and options.timezone is None:
         # Only here is the project's clock a safe guess: these dates lie on the site's own calendar.
         reading = read_series(path, options.model_copy(update={"timezone": timezone}), nature)
-
-    labels = reading.values["series"].unique(maintain_order=True)
-    if len(labels) > 1:
-        listed = ", ".join(f"'{label}'" for label in labels[:_LABELS_LISTED])
-        more = ", ..." if len(labels) > _LABELS_LISTED else ""
-        raise InputError(f"{path}: it holds {len(labels)} series ({listed}{more}); choose one with `series`")
     return reading
 
 

@@ -11,6 +11,7 @@ from nightwatt.file_names import as_file_name
 from nightwatt.settings.base import Name, NonNegative, Positive, Settings
 
 DOWNLOADS = ".downloads"
+ANSWERS = ".answers"
 DATE = re.compile(r"(?<!\$)\{date *(?P<days>[+-] *\d{1,5})? *(?::(?P<format>[^{}]+))?\}")
 SECRET = re.compile(r"\$\{(?P<name>[A-Za-z_]\w*)\}")
 
@@ -42,7 +43,14 @@ def _checked_url(url: str) -> str:
     return url
 
 
+def _checked_address(address: str) -> str:
+    if not re.fullmatch(r"https?://[^/?#@{}\s]+(/[^?#{}\s]*)?", address):
+        raise ValueError("should be a scheme and a host, such as https://mirror.example.org:8443")
+    return address
+
+
 Url = Annotated[Name, AfterValidator(_checked_url)]
+Address = Annotated[Name, AfterValidator(_checked_address)]
 
 
 class Download(Settings):
@@ -51,6 +59,7 @@ class Download(Settings):
     retries: int = Field(3, strict=True, ge=0, le=10)
     retry_wait_seconds: NonNegative = 10.0  # doubled each time
     max_mb: Positive = 200.0
+    max_wait_seconds: NonNegative = 600.0  # the longest Retry-After that is waited for
 
     @field_validator("headers")
     @classmethod
@@ -62,6 +71,11 @@ class Download(Settings):
 
 def host_of(url: str) -> str:
     return urlsplit(DATE.sub("0", url)).hostname or ""
+
+
+def file_of(path: str) -> str:
+    """The file that a kept answer is a version of. Any other path is its own."""
+    return path.partition(f"{ANSWERS}/")[0] if path.startswith(f"{DOWNLOADS}/") else path
 
 
 def download_path(url: str) -> str:

@@ -28,7 +28,3 @@ class QuoteSource(ReadOptions):
         if self.product not in (None, "gas") and self.heating_value is not None:
             raise ValueError("heating_value is for gas")
         return self
-
-    @property
-    def patterns(self) -> tuple[str, ...]:
-        return self.files

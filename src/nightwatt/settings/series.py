@@ -1,12 +1,13 @@
 """A series in the warehouse, and the files that it comes from."""
 
+from datetime import date
 from math import inf
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from nightwatt.settings.base import Name, NonNegative, Number, Positive, Settings
-from nightwatt.settings.download import Download, Url, download_path
+from nightwatt.settings.download import Address, Download, Url
 from nightwatt.settings.reading import ReadOptions
 
 Kind = Literal[
@@ -39,6 +40,8 @@ AUCTION_RESULTS: tuple[Kind, ...] = ("power_price", "cleared_volume")
 # Only what a file says counts, and any span may be missing.
 NEVER_FILLED: tuple[Kind, ...] = (*PLANT_STATE, "cleared_volume")
 
+_OF_A_SERVICE = ("zone", "currency", "latitude", "longitude", "since", "address")
+
 Names = Annotated[
     tuple[Name, ...], BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
 ]
@@ -49,6 +52,13 @@ class Source(ReadOptions):
 
     files: Names = Field((), description="Patterns in the inbox.")
     url: Url | None = Field(None, description="Downloaded by each run, with dates and secrets filled in.")
+    service: Name | None = Field(None, description="A data service that each run asks for what is missing.")
+    zone: Name | None = Field(None, description="The bidding zone that the service is asked for.")
+    currency: Name | None = Field(None, description="The currency whose rate it is asked for.")
+    latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    longitude: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    since: date | None = Field(None, description="The first day that the service is asked for.")
+    address: Address | None = Field(None, description="In place of the service's scheme and host.")
     download: Download = Download()
     plus: Names = Field((), description="Further labels in the same file, added to `series`.")
     heating_value: Literal["higher", "lower"] | None = Field(None, description="The basis of a gas price.")
@@ -71,14 +81,16 @@ class Source(ReadOptions):
 
     @model_validator(mode="after")
     def _comes_from_somewhere(self) -> Self:
-        if not self.files and not self.url:
-            raise ValueError("`files` is missing; add it, or a `url`")
+        if self.service is None:
+            if stray := [key for key in _OF_A_SERVICE if getattr(self, key) is not None]:
+                raise ValueError(f"`{stray[0]}` goes with a `service`; add one, or remove it")
+            if not self.files and not self.url:
+                raise ValueError("`files` is missing; add it, or a `url` or a `service`")
+        elif self.files or self.url:
+            raise ValueError("a `service` is a source of its own; list `files` or a `url` as another")
+        elif stray := [key for key, value in self.read_options if value is not None and key != "series"]:
+            raise ValueError(f"`{stray[0]}` is for files, and a service's answers need none; remove it")
         return self
-
-    @property
-    def patterns(self) -> tuple[str, ...]:
-        """Of its files in the inbox, and of its download."""
-        return (*self.files, download_path(self.url)) if self.url else self.files
 
     @property
     def rate_series(self) -> str | None:
@@ -107,6 +119,17 @@ class SeriesSettings(Settings):
         None, description="A value that lasts longer counts as stuck or missing."
     )
     check_unit_jumps: bool = Field(True, description="False for a series that really jumps tenfold.")
+
+    @field_validator("source")
+    @classmethod
+    def _services_quote_as_hubs(cls, sources: tuple[Source, ...], info: ValidationInfo) -> tuple[Source, ...]:
+        is_gas = info.data.get("kind") == "gas_price"
+        return tuple(
+            source.model_copy(update={"heating_value": source.heating_value or "higher"})
+            if is_gas and source.service
+            else source
+            for source in sources
+        )
 
     @model_validator(mode="after")
     def _sources_fit_the_kind(self) -> Self:
