@@ -257,7 +257,7 @@ class Rounds:
             )
             for team in replay.teams
         ]
-        return _InPlay(turn, morning.night.notes, teams)
+        return _InPlay(turn, (*morning.night.notes, *(each.message for each in morning.night.alerts)), teams)
 
     def _morning(self, turn: Round) -> Morning | None:
         try:

@@ -61,5 +61,6 @@ class Gathering:
             power_curves=read(study.power_curve_files(), read_power_curve),
             outages=outages.get("outages"),
             market=market.market if market else None,
+            alerts=modelled.alerts,
             notes=tuple(fit.message for _, fit in modelled.fits.values() if fit.message),
         )

@@ -30,9 +30,16 @@ class Histories:
                 run.store.execute("score_forecasts", {"known": known}, series=name)
 
     def require_fresh(self, series: str) -> None:
+        if why := self.why_stale(series):
+            raise InputError(f"series '{series}' is not up to date. {why}")
+
+    def why_stale(self, series: str) -> str | None:
         freshness = self._look(series, self._run.as_of).freshness
-        if not freshness["passed"].all():
-            raise InputError(f"series '{series}' is not up to date. {freshness['detail'][0]}")
+        return None if freshness["passed"].all() else str(freshness["detail"][0])
+
+    def reaches(self, series: str, day: date) -> bool:
+        starts = self._look(series, self._run.as_of).values["start"]
+        return bool((starts.dt.epoch("s") >= self._run.project.calendar.midnight(day)).any())
 
     def of(self, series: str, as_of: date) -> History:
         project = self._run.project

@@ -1,10 +1,11 @@
 """series -> models. Each model is fitted once, however many studies and nights share it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
+from nightwatt.alerts import Alert
 from nightwatt.errors import InputError
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.run import Run
@@ -18,6 +19,9 @@ from nightwatt.tasks.model import fit_model, make_forecast
 from nightwatt.tasks.step import named
 from nightwatt.warehouse.results import record_model
 
+# An input that ended longer ago says nothing of tomorrow.
+_RECENT = timedelta(days=7)
+
 
 @dataclass(frozen=True)
 class Request:
@@ -28,6 +32,10 @@ class Request:
     @property
     def series(self) -> list[str]:
         return [self.need.series, *self.drivers, *self.need.model.inputs]
+
+    def with_inputs(self, inputs: Sequence[str]) -> "Request":
+        model = self.need.model.model_copy(update={"inputs": tuple(inputs)})
+        return replace(self, need=replace(self.need, model=model))
 
     @property
     def specification(self) -> str:
@@ -41,12 +49,14 @@ class Fit:
     model_id: int
     action: str
     message: str | None = None
+    why_without_inputs: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Modelled:
     outlook: Outlook
     fits: Mapping[str, tuple[Request, Fit]]  # by kind
+    alerts: tuple[Alert, ...]
 
 
 class Modelling:
@@ -60,9 +70,10 @@ class Modelling:
         requests = {
             kind: self._request(need, needs) for kind, need in needs.items() if kind not in companions
         }
-        for series in dict.fromkeys(name for request in requests.values() for name in request.series):
-            self._histories.require_fresh(series)
-        return {kind: (request, self._fit(request)) for kind, request in requests.items()}
+        for request in requests.values():
+            for series in (request.need.series, *request.drivers):
+                self._histories.require_fresh(series)
+        return {kind: self._with_what_there_is(request) for kind, request in requests.items()}
 
     def models_for(self, needs: Mapping[str, Need]) -> Modelled:
         """The fits, brought up to the run's morning, with their forecasts recorded."""
@@ -77,7 +88,33 @@ class Modelling:
                 rows = named(f"forecast {request.need.series}", make_forecast)(outlook, kind)
                 run.store.append("forecasts", rows, run_id=run.run_id, model_id=fit.model_id)
                 self._forecast.add(fit.model_id)
-        return Modelled(outlook, fits)
+        alerts = [alert for kind, own in fits.items() for alert in self._about_inputs(needs[kind], *own)]
+        return Modelled(outlook, fits, tuple(alerts))
+
+    def _with_what_there_is(self, request: Request) -> tuple[Request, Fit]:
+        """Inputs only help a model, so one that cannot have them does without."""
+        since = self._run.as_of - _RECENT
+        recent = [
+            name
+            for name in request.need.model.inputs
+            if self._histories.reaches(name, since) or not self._histories.why_stale(name)
+        ]
+        request, bare = request.with_inputs(recent), request.with_inputs([])
+        try:
+            return request, self._fit(request)
+        except InputError as error:
+            if request == bare:
+                raise
+            return bare, replace(self._fit(bare), why_without_inputs=str(error))
+
+    def _about_inputs(self, need: Need, request: Request, fit: Fit) -> Iterator[Alert]:
+        model = f"The model of '{need.series}'"
+        if fit.why_without_inputs:
+            yield Alert("input-missing", f"{model} does without its inputs: {fit.why_without_inputs}.")
+        for name in need.model.inputs:
+            if why := self._histories.why_stale(name):
+                how = "beyond its end" if name in request.need.model.inputs else "altogether"
+                yield Alert("input-missing", f"{model} does without '{name}' {how}. {why}")
 
     def _request(self, need: Need, needs: Mapping[str, Need]) -> Request:
         """Studies share it if they can. A joint model keeps the clock of its other series."""

@@ -51,12 +51,13 @@ def decide_study(study: NightlyStudy, night: Night) -> Solved:
     tree = assignment.tree.frame().rename(COLUMNS_WITH_UNITS, strict=False)
     columns = tuple(name for name in assignment.tree.quantities if name not in COLUMNS_WITH_UNITS)
     stored, began = StoredCase(case_toml(assignment.case), tree, columns), time.perf_counter()
+    alerts = *night.alerts, *assignment.alerts
     try:
         decision = assignment.decide()
     except Exception as error:
-        raise UnsolvedError(explain(error), status_after(error), stored, assignment.alerts) from error
-    notes, alerts = (*night.notes, *assignment.notes), (*assignment.alerts, *decision.alerts)
-    return Solved(stored, decision, notes, alerts, time.perf_counter() - began)
+        raise UnsolvedError(explain(error), status_after(error), stored, alerts) from error
+    notes = *night.notes, *assignment.notes
+    return Solved(stored, decision, notes, (*alerts, *decision.alerts), time.perf_counter() - began)
 
 
 def status_after(error: Exception) -> str:

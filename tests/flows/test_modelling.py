@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from nightwatt.flows.stability import stability
-from tests.projects import AS_OF, GAS, SERIES, hedge
+from tests.projects import AS_OF, GAS, SERIES, SITE, hedge
 
 ACTIONS = """SELECT action, fitted_as_of FROM model_runs JOIN models USING (model_id)
     WHERE series = '{}' ORDER BY model_runs.run_id"""
@@ -69,3 +69,48 @@ def test_more_branches_make_the_optima_of_independent_trees_agree(project):
     assert 0 < four["q90_eur"] - four["q10_eur"] < (one["q90_eur"] - one["q10_eur"]) / 3
     assert four["out_of_sample_eur"] < one["out_of_sample_eur"]
     assert site.value("SELECT count(*) FROM stability_tests") == 10
+
+
+def test_a_late_missing_or_short_input_never_costs_the_order(project):
+    def air(name):
+        source = f'{{ files = "{name}.csv", series = "temperature" }}'
+        return f'[series.{name}]\nkind = "temperature"\nforecast = true\nsource = [{source}]\n'
+
+    def bid(name):
+        return f"""[study.{name}]
+kind = "bid"
+series = {{ power_price = "power", heat_load = "heat" }}
+models.power_price = {{ name = "day_ahead_regression", inputs = ["{name}"] }}
+models.heat_load = {{ name = "heat_arima", inputs = ["{name}"] }}
+scenarios.count = 2
+storage_sizes.capacities_mwh = []
+unit = [{{ name = "pump", kind = "power_to_heat", heat_max_mw = 5, efficiency = 3.0 }}]
+"""
+
+    spans = {
+        "late": ("2025", "2026-03-10"),
+        "gone": ("2025", "2026-02"),
+        "short": ("2026-03", "2027"),
+        "none": None,
+    }
+    site = project(SERIES + "".join(air(name) + bid(name) for name in spans))
+    header, *rows = (site.inbox / SITE).read_text().splitlines(keepends=True)
+    for name, span in spans.items():
+        if span:
+            (site.inbox / f"{name}.csv").write_text(
+                header + "".join(r for r in rows if span[0] <= r < span[1])
+            )
+    assert site.run(workers=1).without_plan == []
+    assert all(len(site.orders(name, AS_OF + timedelta(1))) == 96 for name in spans)
+    said = dict(
+        site.rows("SELECT name, list(message) FROM alerts WHERE alert = 'input-missing' GROUP BY name")
+    )
+    words = {
+        "late": "beyond its end",
+        "gone": "altogether",
+        "short": "without its inputs",
+        "none": "altogether",
+    }
+    assert {name: sum(words[name] in each for each in said[name]) for name in spans} == dict.fromkeys(
+        spans, 2
+    )

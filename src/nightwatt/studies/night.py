@@ -56,6 +56,7 @@ class Night:
     power_curves: Mapping[str, pl.DataFrame] = field(default_factory=dict)  # as in `power_curve_files`
     outages: pl.DataFrame | None = None  # of the plant's `outages_file`
     market: MarketToday | None = None  # the one that the study names
+    alerts: tuple[Alert, ...] = ()  # about the models' inputs
 
     @property
     def calendar(self) -> MarketCalendar:
