@@ -88,6 +88,9 @@ def score_epftoolbox(market: str, data: Path, tuning: bool, refit_days: int) -> 
     return {
         "days": str(days),
         **{name: replay(name, archive, days, refit_days).scores() for name in PRICE_MODELS},
+        "without_inputs": replay(
+            "day_ahead_regression", replace(archive, inputs=()), days, refit_days
+        ).scores(),
         "weekly_naive": naive(archive, days, 7),
         **{name: {"mae": mae} for name, mae in published.items()},
     }

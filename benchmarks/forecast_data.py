@@ -32,6 +32,11 @@ class Archive:
         source = Source(files=("*",), heating_value="lower" if self.kind == "gas_price" else None)
         settings = SeriesSettings(kind=self.kind, forecast=self.forecast, source=(source,))
         seen = visible(self.values, settings, day, self.calendar.timezone)
+        if self.kind == "power_price":
+            # A data set's auction days are those of its own clock, even one that never changes.
+            seen = self.values.filter(
+                pl.col("start").dt.epoch("s") < self.calendar.midnight(day + timedelta(1))
+            )
         inputs = tuple(given.on_the_morning_of(day) for given in self.inputs)
         return History(self.name, self.kind, seen, self.calendar, day, inputs=inputs)
 
