@@ -9,6 +9,7 @@ from nightwatt.market.contracts import Contract
 from nightwatt.market_calendar import Days
 from nightwatt.readers.delivery import delivery_period
 from nightwatt.risk import Outcomes, Risk
+from nightwatt.studies.hedge.on_market.bundles import Bundles
 from nightwatt.studies.hedge.on_market.choice import Chooser
 from nightwatt.studies.hedge.on_market.cover import Shares
 from nightwatt.studies.hedge.on_market.replay import layers
@@ -75,6 +76,15 @@ def test_a_leg_is_not_unwound_because_the_other_is_not_on_offer_today():
 
 def test_a_cheaper_quarter_takes_what_its_months_share():
     assert mw(sample([7, 5, 9]), [*BASE, contract("2026-Q3", spread=0.005)]) == [2, 0, 4, 5]
+
+
+def test_lots_are_bundled_up_to_the_year_unless_that_is_dearer_or_they_differ_in_side():
+    names = *(f"2027-{month:02}" for month in range(1, 7)), *(f"2027-Q{k}" for k in range(1, 5)), "2027"
+    offers, lots = [contract(name) for name in names], np.array([9.0, 8, 6, 5, 3, 4, 0, 0, 2, 7, 0])
+    assert Bundles(offers).basis == [0, 1, 2, 3, 4, 5, 8, 9]
+    assert Bundles(offers).bundled(-lots).tolist() == [-3, -2, 0, -2, 0, -1, -4, -1, 0, -5, -2]
+    assert Bundles([*offers[:-1], contract("2027", spread=0.02)]).bundled(lots)[-1] == 0
+    assert Bundles([*BASE, contract("2026-Q3")]).bundled(np.array([2.0, -1, 2, 0])).tolist() == [2, -1, 2, 0]
 
 
 def test_a_quarter_alone_stays_within_its_smallest_month():

@@ -22,6 +22,7 @@ from nightwatt.risk import Outcomes, Risk
 from nightwatt.solver.affine import Builder
 from nightwatt.solver.highs import Linear, Program
 from nightwatt.solver.settings import Deadline, Status
+from nightwatt.studies.hedge.on_market.bundles import Bundles
 from nightwatt.studies.hedge.on_market.cover import Shares, covers
 from nightwatt.studies.hedge.on_market.sample import Sample
 
@@ -53,15 +54,12 @@ class Chooser:
             found, own_status = part.best(risk, deadline)
             lots[which] = part.beyond_chance(found, risk)
             status = own_status if own_status != Status.OPTIMAL else status
-        trades = [
-            each.held(round(float(own * lot.position_mw), 9) + 0.0)
-            for each, lot, own in zip(self.contracts, self._lots, lots, strict=True)
-        ]
-        return Choice(trades, status)
+        sizes_mw = self._bundles.bundled(lots) * [each.lot_mw or 1.0 for each in self.contracts]
+        return Choice(list(map(Contract.held, self.contracts, (sizes_mw.round(9) + 0.0).tolist())), status)
 
     @cached_property
-    def _lots(self) -> list[Held]:
-        return [each.held(each.lot_mw or 1.0) for each in self.contracts]
+    def _bundles(self) -> Bundles:
+        return Bundles(self.contracts)
 
     @cached_property
     def _parts(self) -> list[tuple[Ints, "_Months"]]:
@@ -69,13 +67,16 @@ class Chooser:
 
     def _apart(self) -> Iterator[tuple[Ints, "_Months"]]:
         """Months that no contract joins are chosen for apart."""
-        sample, limits = self.sample, list(covers(self.sample, self.shares))
-        cost, per_lot = (
-            sample.cost_eur(self.held),
-            np.stack([sample.futures_eur([lot]) for lot in self._lots], 2),
+        sample, limits, basis = (
+            self.sample,
+            list(covers(self.sample, self.shares)),
+            np.array(self._bundles.basis),
         )
-        mwh = np.stack([sample.volume_mwh([lot]) for lot in self._lots], 1)
-        covered = np.array([mwh * [lot.product in each.products for lot in self._lots] for each in limits])
+        contracts = [self.contracts[k] for k in basis]
+        lots, cost = [each.held(each.lot_mw or 1.0) for each in contracts], sample.cost_eur(self.held)
+        per_lot = np.stack([sample.futures_eur([lot]) for lot in lots], 2)
+        mwh = np.stack([sample.volume_mwh([lot]) for lot in lots], 1)
+        covered = np.array([mwh * [lot.product in each.products for lot in lots] for each in limits])
         # With one leg of a spread not on offer, the other would be unwound today and traded again tomorrow.
         lacks_a_leg = np.any(
             [
@@ -86,13 +87,13 @@ class Chooser:
             axis=0,
         )
         room = np.stack([each.room(self.held, must_stay=lacks_a_leg) for each in limits], 1)
-        half_spread = np.maximum([(each.ask - each.bid) / 2 for each in self.contracts], _LEAST_HALF_SPREAD)
+        half_spread = np.maximum([(each.ask - each.bid) / 2 for each in contracts], _LEAST_HALF_SPREAD)
         _, part_of = connected_components(mwh @ mwh.T > 0)
         for months in (part_of == part for part in np.unique(part_of)):
             if len(which := np.flatnonzero(mwh[months].any(axis=0))):
                 own = per_lot[:, months][..., which]
                 yield (
-                    which,
+                    basis[which],
                     _Months(
                         # Futures are fair, so a mean gain would be an error of the sample or the quotes.
                         cost_eur=(cost - cost.mean(axis=0))[:, months],
