@@ -11,11 +11,10 @@ from dataclasses import asdict, dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 
-import numpy as np
 import polars as pl
 from prefect import flow, get_run_logger
 
-from nightwatt.errors import InputError, NightwattError
+from nightwatt.errors import NightwattError
 from nightwatt.flows.gathering import Gathering
 from nightwatt.flows.histories import Histories
 from nightwatt.flows.ingestion import ingest
@@ -159,7 +158,7 @@ class Mornings:
             for kind, series in self._study.observes().items()
         }
         for kind in self._study.needs():
-            _require_whole(replace(actual[kind], calendar=calendar), turn.delivery)
+            replace(actual[kind], calendar=calendar).require_whole(turn.delivery)
         return Morning(Gathering(run, Histories(run)).gather(self._name), actual)
 
     def _study_files(self) -> list[InboxFile]:
@@ -191,15 +190,6 @@ class Mornings:
 def _until(history: History, end: date, calendar: MarketCalendar) -> History:
     before = pl.col("start").dt.epoch("s") < calendar.midnight(end)
     return replace(history, values=history.values.filter(before), as_of=end)
-
-
-def _require_whole(actual: History, delivery: Days) -> None:
-    missing = np.flatnonzero(np.isnan(actual.table(delivery, 1)))
-    if len(missing):
-        raise InputError(
-            f"series '{actual.series}' does not say what happened on {delivery.dates()[missing[0]]}; "
-            "add a file that does"
-        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,9 @@ class Days:
     def last(self) -> date:
         return self.end - timedelta(days=1)
 
+    def overlaps(self, other: "Days") -> bool:
+        return self.first < other.end and other.first < self.end
+
     def dates(self) -> list[date]:
         return [self.first + timedelta(days=offset) for offset in range(len(self))]
 

@@ -95,7 +95,7 @@ class Book:
                 )
             days = Days(row["delivery_start"], row["delivery_end"])
             factor = self._traded_per_case_mw(row["product"])
-            if days.first < self.horizon.end and days.end > self.horizon.first:
+            if days.overlaps(self.horizon):
                 held = Held(
                     product=row["product"],
                     first_day=days.first,

@@ -53,14 +53,11 @@ def margin_eur(market: MarketToday) -> float:
         months_later(market.as_of, 0), months_later(max(each.days.last for each in marks), 1)
     ).months()
     worth_eur = {kind: np.zeros(len(months)) for kind in market.curves}
+    edges = [*map(market.calendar.midnight, [*(month.first for month in months), months[-1].end])]
     for mark in marks:
         held = mark.trade.held
         curve = market.curves[kind := spot_of(held.product)]
         so_far = np.r_[0, np.cumsum(curve.grid.hours_of(held.product, mark.days) * curve.prices)]
-        edges = [
-            *(market.calendar.midnight(month.first) for month in months),
-            market.calendar.midnight(months[-1].end),
-        ]
         worth_eur[kind] += held.position_mw * np.diff(
             so_far[np.searchsorted(curve.grid.periods.start, edges)]
         )

@@ -90,9 +90,7 @@ class MarketToday:
 
     def held(self, horizon: Days) -> tuple[Held, ...]:
         """The book's trades that deliver in it, wholly or in part."""
-        return tuple(
-            each for each in self.book.held if each.days.first < horizon.end and each.days.end > horizon.first
-        )
+        return tuple(each for each in self.book.held if each.days.overlaps(horizon))
 
     def contracts(self, horizon: Days) -> Iterator[Contract]:
         """Those that trade today, deliver within `horizon`, and end no later than their curve's quotes."""

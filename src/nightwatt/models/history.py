@@ -51,6 +51,13 @@ class History:
             raise InputError(f"series '{self.series}' does not hold one whole day; add a longer file")
         return Days(days.first + timedelta(int(whole[0])), days.first + timedelta(int(whole[-1]) + 1))
 
+    def require_whole(self, days: Days) -> None:
+        if len(missing := np.flatnonzero(np.isnan(self.table(days, 1)))):
+            raise InputError(
+                f"series '{self.series}' does not say what happened on {days.dates()[missing[0]]}; "
+                "add a file that does"
+            )
+
     def unknown(self, days: Days) -> Days:
         """The part of `days` after the last whole one that is known."""
         return Days(min(max(self.known.end, days.first), days.end), days.end)

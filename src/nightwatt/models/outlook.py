@@ -75,6 +75,9 @@ class Outlook:
         return replace(reduced, tree=match_moments(reduced.tree, paths, periods))
 
     def rng(self, purpose: str) -> np.random.Generator:
+        return self.generator(purpose)
+
+    def generator(self, purpose: str) -> np.random.Generator:
         return np.random.default_rng([self.seed, crc32(purpose.encode())])
 
     def _cut(self, stages: Sequence[Days], cut: float | Periods) -> tuple[Periods, list[int]]:

@@ -40,6 +40,11 @@ def plant_tonight(plant: Plant, night: Night, with_reserves: bool = False) -> Pl
     return in_eur.model_copy(update={"outage": outages, "reserve": plant.reserve if with_reserves else ()})
 
 
+def operated_alone(plant: Plant, night: Night) -> Plant:
+    """Tonight's, as it stands, with a store that ends each node where it began."""
+    return plant_tonight(plant, night).standing().with_storage(final_mwh=None)
+
+
 def _filed_outages(plant: Plant, night: Night) -> list[Outage]:
     if night.outages is None:
         return []

@@ -117,4 +117,4 @@ class Spreads:
         """The CVaR of a day's loss for each MWh, when it is long throughout or short throughout."""
         even = np.full(self.eur_mwh.shape[1], 1 / self.eur_mwh.shape[1])
         losses = np.r_[self.cost_eur(even), self.cost_eur(-even)]
-        return Outcomes(losses, np.full(len(losses), 1 / len(losses))).cvar(level)
+        return Outcomes.equally_likely(losses).cvar(level)

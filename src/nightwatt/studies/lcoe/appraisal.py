@@ -110,7 +110,7 @@ class Appraisal:
     def as_json(self) -> dict[str, object]:
         rows = {each.name: self.figures(each) for each in self.case.configurations}
         own = rows[self.complete.name]
-        outcomes = Outcomes(self.lcoe(self.complete), np.full(self.samples, 1 / self.samples))
+        outcomes = Outcomes.equally_likely(self.lcoe(self.complete))
         return {
             "status": Status.OPTIMAL,
             "objective": self.objective,

@@ -11,15 +11,11 @@ import numpy as np
 
 from nightwatt.arrays import Bools, Floats, Ints
 from nightwatt.errors import InputError
-from nightwatt.market_calendar import Days, MarketCalendar, Periods, next_month
+from nightwatt.market_calendar import Days, MarketCalendar, Periods
 from nightwatt.plant.fan import Fan
 from nightwatt.scenarios.tree import ROOT, Tree
 
 NONE = -1  # before the first row, span or trade
-
-
-def months_of(days: Days) -> list[Days]:
-    return [Days(day, next_month(day).first) for day in days.dates() if day.day == 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +68,7 @@ class Timeline:
 
     @cached_property
     def months(self) -> list[Days]:
-        calendar, edges, months = self.calendar, self.periods.edges, months_of(self.days)
+        calendar, edges, months = self.calendar, self.periods.edges, self.days.months()
         for month in months:
             if calendar.midnight(month.first) not in edges:
                 raise InputError(f"scenarios: a period runs across the start of {month.first}; cut it there")

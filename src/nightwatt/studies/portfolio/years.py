@@ -17,7 +17,7 @@ from nightwatt.arrays import Bools, Floats
 from nightwatt.market.contracts import Product, delivers
 from nightwatt.market.curve import pin_means
 from nightwatt.market.today import MarketToday
-from nightwatt.market_calendar import Days, Periods, next_month
+from nightwatt.market_calendar import Days, Periods, months_later
 from nightwatt.models.outlook import Outlook
 from nightwatt.scenarios.matching import match_moments
 from nightwatt.scenarios.reduction import Reduced, forward_tree
@@ -26,7 +26,6 @@ from nightwatt.scenarios.tree import Tree
 from nightwatt.settings.base import Settings
 from nightwatt.studies.portfolio.market_levels import at_market_levels
 from nightwatt.studies.portfolio.month_futures import LISTED
-from nightwatt.studies.portfolio.timeline import months_of
 
 Prices = Mapping[tuple[Product, Days], float]  # of deliveries, in EUR/MWh
 
@@ -41,10 +40,8 @@ class Shape(Settings):
     fresh_paths: int = Field(500, strict=True, ge=0, le=2000)
 
     def horizon(self, as_of: date) -> Days:
-        first = end = (as_of + timedelta(days=1)).replace(day=1)
-        for _ in range(self.months):
-            end = next_month(end).first
-        return Days(first, end)
+        tomorrow = as_of + timedelta(days=1)
+        return Days(months_later(tomorrow, 0), months_later(tomorrow, self.months))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +79,7 @@ class YearAhead:
         reduced = self._reduce(sample)
         # Futures are to cost what the whole sample says, and not what the few chosen years do.
         mean = self._mean_year(sample)
-        months = [(product, month) for month in months_of(self.horizon) for product in LISTED]
+        months = [(product, month) for month in self.horizon.months() for product in LISTED]
         prices = {each: self._mean_price(mean, *each) for each in (*months, *self.quotes)}
         return self._pinned(match_moments(reduced.tree, sample, self.periods), prices), reduced.describe()
 
@@ -109,7 +106,7 @@ class YearAhead:
         return paths, capped_share
 
     def _reduce(self, sample: Mapping[str, Floats]) -> Reduced:
-        shape, ends = self.shape, [month.end for month in months_of(self.horizon)]
+        shape, ends = self.shape, [month.end for month in self.horizon.months()]
         growing = np.linspace(shape.count, min(shape.first_branches, shape.count), len(ends))[::-1]
         nodes = growing.round().astype(int).tolist()
         if self.tomorrow > self.horizon.first:

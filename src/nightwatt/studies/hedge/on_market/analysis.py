@@ -15,7 +15,7 @@ from nightwatt.risk import Outcomes
 from nightwatt.solver.settings import Status
 from nightwatt.studies.hedge.comparison import Alternative, compared
 from nightwatt.studies.hedge.on_market.choice import Choice, Chooser
-from nightwatt.studies.hedge.on_market.cover import covers
+from nightwatt.studies.hedge.on_market.cover import whole_covers
 from nightwatt.studies.hedge.on_market.sample import Sample
 from nightwatt.studies.hedge.on_plant.case import PlantHedgeCase
 from nightwatt.studies.night import Assignment, Decision
@@ -88,13 +88,12 @@ class MarketHedgeAssignment(Assignment):
             f"{COMMODITIES[each.kind]}_hedged_share": float(each.by(trades).sum() / total)
             if abs(total := each.exposure.sum()) >= 1
             else None
-            for each in covers(self.chooser.sample, self.chooser.shares)
-            if each.is_whole
+            for each in whole_covers(self.chooser.sample, self.chooser.shares)
         }
 
     def _exposures(self) -> Iterator[pl.DataFrame]:
         sample, held, market = self.chooser.sample, self.chooser.held, self.market
-        whole = {each.kind: each for each in covers(sample, self.chooser.shares) if each.is_whole}
+        whole = {each.kind: each for each in whole_covers(sample, self.chooser.shares)}
         for kind, commodity in COMMODITIES.items():
             cover, exposure = whole.get(kind), sample.purchases_mw[kind] @ sample.hours
             if cover is None and not exposure.any():

@@ -80,3 +80,8 @@ class Cover:
 
 def covers(sample: Sample, shares: Shares) -> Iterator[Cover]:
     return (Cover(products, sample, shares) for products in _GROUPS if spot_of(products[0]) in sample.prices)
+
+
+def whole_covers(sample: Sample, shares: Shares) -> Iterator[Cover]:
+    """One for each commodity."""
+    return (each for each in covers(sample, shares) if each.is_whole)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from nightwatt.alerts import Alert
 from nightwatt.arrays import Floats
+from nightwatt.market.book import Trade
 from nightwatt.market.contracts import Contract, Held, spot_of
 from nightwatt.market.settings import Market
 from nightwatt.market.today import MOST_MONTHS, MarketToday
@@ -22,14 +23,14 @@ from nightwatt.solver.settings import Deadline
 from nightwatt.studies.hedge.nightly import FRONTIER, Backtest
 from nightwatt.studies.hedge.on_market.analysis import MarketHedgeAssignment
 from nightwatt.studies.hedge.on_market.choice import Chooser
-from nightwatt.studies.hedge.on_market.cover import Shares, covers
+from nightwatt.studies.hedge.on_market.cover import Shares, whole_covers
 from nightwatt.studies.hedge.on_market.paths import Paths
 from nightwatt.studies.hedge.on_market.sample import Sample, on_monthly_tree
 from nightwatt.studies.hedge.on_market.warnings import out_of_limits, oversized
 from nightwatt.studies.hedge.on_plant.case import ListedFutures, PlantHedgeCase
 from nightwatt.studies.night import Need, Night
 from nightwatt.studies.on_market import OnMarket
-from nightwatt.studies.plant_night import PlantOnTree, plant_tonight
+from nightwatt.studies.plant_night import PlantOnTree, operated_alone
 
 # Scenarios that are operated at a time.
 _BLOCK = 200
@@ -147,11 +148,10 @@ class Desk:
     @cached_property
     def contracts(self) -> list[Contract]:
         """None that would answer a typing error in the book."""
-        doubtful = [trade.held.days for trade in oversized(self.market, self.kept[0])]
         return [
             each
             for each in self.market.contracts(self.horizon)
-            if not any(days.first < each.days.end and each.days.first < days.end for days in doubtful)
+            if not any(trade.held.days.overlaps(each.days) for trade in self._oversized)
         ]
 
     def chooser(self, contracts: Sequence[Contract], held: Sequence[Held]) -> Chooser:
@@ -182,9 +182,9 @@ class Desk:
         return self._as_sample(months, *self._operated(months, periods, values))
 
     def alerts(self) -> Iterator[Alert]:
-        yield from oversized(self.market, self.kept[0]).values()
-        for cover in covers(self.sample, self.study.futures):
-            yield from out_of_limits(self.market, cover, self.held) if cover.is_whole else ()
+        yield from self._oversized.values()
+        for cover in whole_covers(self.sample, self.study.futures):
+            yield from out_of_limits(self.market, cover, self.held)
 
     def basis(self) -> Iterator[str]:
         spans = self.paths.past.spans
@@ -196,9 +196,12 @@ class Desk:
         yield from dict.fromkeys(self.paths.past.notes)
 
     @cached_property
+    def _oversized(self) -> dict[Trade, Alert]:
+        return oversized(self.market, self.kept[0])
+
+    @cached_property
     def _plant(self) -> Plant:
-        """Its store ends each month where it began."""
-        return plant_tonight(self.study.plant, self.night).standing().with_storage(final_mwh=None)
+        return operated_alone(self.study.plant, self.night)
 
     def _operated(
         self, months: Days, periods: Periods, values: Mapping[str, Floats]

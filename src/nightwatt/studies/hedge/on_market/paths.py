@@ -9,7 +9,6 @@ so a cold spell has its prices. Each scenario takes one past year, moved by some
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from zlib import crc32
 
 import numpy as np
 
@@ -19,7 +18,6 @@ from nightwatt.market.shape import size_of, swings
 from nightwatt.market.today import MarketToday
 from nightwatt.market_calendar import Days, MarketCalendar, Periods
 from nightwatt.models.continuation import continued
-from nightwatt.models.history import History
 from nightwatt.studies.night import Night, plant_role
 from nightwatt.studies.past_years import REPLAYED_KINDS, YEAR_DAYS, PastYears
 
@@ -55,7 +53,7 @@ class Paths:
 
     def drawn(self, count: int, purpose: str) -> dict[str, Floats]:
         """Their mean price is the curve's in every period. Tomorrow's are nearly the same."""
-        rng = np.random.default_rng([self.night.outlook.seed, crc32(purpose.encode())])
+        rng = self.night.outlook.generator(purpose)
         years = len(self._loads["heat_load"])
         year, moved = np.divmod(
             np.resize(rng.permutation(years * len(_WEEKS_MOVED)), count), len(_WEEKS_MOVED)
@@ -151,8 +149,7 @@ class Paths:
     def _curve(self, kind: str) -> Floats:
         if curve := self.market.curves.get(kind):
             return curve.means(self.periods)
-        history: History = self.night.observed[kind]
-        return continued(history, self.periods).values
+        return continued(self.night.observed[kind], self.periods).values
 
     @cached_property
     def _day(self) -> Ints:

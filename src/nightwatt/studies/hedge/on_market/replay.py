@@ -10,7 +10,6 @@ from datetime import date
 import numpy as np
 from pydantic import BaseModel, Field
 
-from nightwatt.errors import InputError
 from nightwatt.exchange_days import next_exchange_day
 from nightwatt.market.contracts import Contract, Held
 from nightwatt.market.marks import largest_call_eur
@@ -19,7 +18,7 @@ from nightwatt.market_calendar import Days, months_later, next_month, next_month
 from nightwatt.models.continuation import continued
 from nightwatt.models.history import History
 from nightwatt.studies.hedge.on_market.analysis import BAND
-from nightwatt.studies.hedge.on_market.cover import Shares, covers
+from nightwatt.studies.hedge.on_market.cover import Shares, whole_covers
 from nightwatt.studies.hedge.on_market.nightly import Desk, Nightly
 from nightwatt.studies.hedge.on_market.sample import Sample
 from nightwatt.studies.night import Night
@@ -142,7 +141,7 @@ class MarketHedgeReplay(Replay):
 def layers(sample: Sample, contracts: Sequence[Contract], held: Sequence[Held], depth: int) -> Iterator[Held]:
     """The desk's usual rule: all of next month's expected exposure, and an equal step less for each later."""
     share = 1 - np.arange(len(sample.months)) / depth
-    for cover in (each for each in covers(sample, Shares()) if each.is_whole):
+    for cover in whole_covers(sample, Shares()):
         for month, mwh in zip(sample.months, share * cover.exposure - cover.by(held), strict=True):
             for contract in contracts:
                 if (contract.product, contract.days) == (cover.products[0], month) and contract.lot_mw:
@@ -160,20 +159,16 @@ def _settled(desk: Desk, month: Days, actual: Mapping[str, History]) -> Sample:
     hours = desk.night.calendar.periods(month, 1)
     values = {}
     for role in ("heat_load", *desk.market.settings.series):
-        history = actual[role]
-        if len(missing := np.flatnonzero(np.isnan(history.table(month, 1)))) and role != "carbon_price":
-            day = month.dates()[missing[0]]
-            raise InputError(
-                f"series '{history.series}' does not say what happened on {day}; add a file that does"
-            )
-        values[role] = continued(history, hours).values[None]
+        if role != "carbon_price":
+            actual[role].require_whole(month)
+        values[role] = continued(actual[role], hours).values[None]
     return Desk(desk.study, replace(desk.night, observed=actual)).on(month, hours, values)
 
 
 def _figures(
     desk: Desk, foreseen: Sample, real: Sample, trades: Sequence[Held]
 ) -> Iterator[tuple[str, float]]:
-    for cover in (each for each in covers(foreseen, desk.study.futures) if each.is_whole):
+    for cover in whole_covers(foreseen, desk.study.futures):
         name, factor = COMMODITIES[cover.kind], desk.market.traded_per_case_mw(cover.products[0])
         prices = foreseen.month_prices(cover.kind)[:, 0] / factor
         low, high = np.quantile(prices, BAND)

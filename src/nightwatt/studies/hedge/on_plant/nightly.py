@@ -15,7 +15,7 @@ from nightwatt.studies.hedge.on_plant.analysis import PlantHedgeAssignment
 from nightwatt.studies.hedge.on_plant.case import ListedFutures, PlantHedgeCase
 from nightwatt.studies.hedge.on_plant.listing import Listing
 from nightwatt.studies.night import Need, Night, NightlyStudy, needs_of
-from nightwatt.studies.plant_night import PlantOnTree, on_tree, outlook_for, plant_tonight
+from nightwatt.studies.plant_night import PlantOnTree, on_tree, operated_alone, outlook_for
 
 
 class SeriesNames(Settings):
@@ -85,11 +85,7 @@ class Nightly(NightlyStudy):
             fresh_paths=partial(self._drawn, night, book, count, "fresh") if count else None,
         )
 
-    def operated_alone(self, night: Night) -> Plant:
-        """Tonight's plant, whose store ends the horizon where it began."""
-        return plant_tonight(self.plant, night).standing().with_storage(final_mwh=None)
-
     def _drawn(self, night: Night, book: Book, count: int, purpose: str) -> PlantOnTree:
         """A quoted delivery gets the quote as its mean, or the plan would bet against the market."""
         fan = outlook_for(self.plant, night).fan(book.horizon, count, self.scenarios.period_hours, purpose)
-        return on_tree(self.operated_alone(night), night, pinned(fan, book.quotes, night.calendar))
+        return on_tree(operated_alone(self.plant, night), night, pinned(fan, book.quotes, night.calendar))

@@ -13,7 +13,7 @@ from nightwatt.studies.hedge.on_plant.hedger import PlantHedger
 from nightwatt.studies.hedge.on_plant.nightly import Nightly
 from nightwatt.studies.hedge.rounds import HedgeRounds, Scoring, what_happened
 from nightwatt.studies.night import Night
-from nightwatt.studies.plant_night import on_tree
+from nightwatt.studies.plant_night import on_tree, operated_alone
 from nightwatt.studies.replay import Round, Score
 
 
@@ -35,7 +35,7 @@ class PlantHedgeReplay(HedgeRounds):
         traded = {"nightwatt": plan.trades, "unhedged": [], "full_hedge": _full_hedge(foreseen)}
 
         hours = what_happened(actual, self.study.needs(), turn.delivery, night.calendar)
-        real = on_tree(self.study.operated_alone(night), replace(night, observed=actual), hours)
+        real = on_tree(operated_alone(self.study.plant, night), replace(night, observed=actual), hours)
         settled = PlantHedger(tonight.case.model_copy(update={"plant": real.plant}), real.tree)
         scoring = Scoring(plan, foreseen.tree, real.tree, night.calendar)
         return {
